@@ -1,0 +1,56 @@
+"""The choices that decide what a run writes."""
+
+import codecs
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+from ttcompress.errors import UsageError
+from ttcompress.limits import Limits
+
+Format = Literal["gtfs", "ttc"]
+Effort = Literal["fast", "normal", "max"]
+Objective = Literal["rows", "progressions"]
+Profile = Literal["spec", "cautious"]
+
+# Without these a trip has no route, day, place or time.
+ESSENTIAL_COLUMNS = frozenset(
+    {
+        *("route_id", "service_id", "trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"),
+        *("location_id", "location_group_id", "start_pickup_drop_off_window", "end_pickup_drop_off_window"),
+    }
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    format: Format = "gtfs"
+    effort: Effort = "normal"
+    objective: Objective = "rows"
+    profile: Profile = "spec"
+    drop: tuple[str, ...] = ()
+    encoding: str | None = None
+    """Of the files that are neither UTF-8 nor marked; None guesses."""
+    limits: Limits = field(default_factory=Limits)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "drop", tuple(sorted({column.strip().lower() for column in self.drop})))
+        choices = {"format": Format, "effort": Effort, "objective": Objective, "profile": Profile}
+        for name, literal in choices.items():
+            if (choice := getattr(self, name)) not in get_args(literal):
+                raise UsageError(f"{name} {choice!r} is unknown; choose from {', '.join(get_args(literal))}")
+        if essential := ESSENTIAL_COLUMNS.intersection(self.drop):
+            raise UsageError(f"--drop {min(essential)}: a trip needs that column; only optional ones can go")
+        if self.format == "ttc" and self.drop:
+            raise UsageError("--drop does not go with --format ttc, which keeps every byte")
+        if self.format == "ttc" and (self.objective, self.profile) != ("rows", "spec"):
+            raise UsageError("--objective and --profile shape folding, so they do not go with --format ttc")
+        if self.encoding is not None:
+            _check_encoding(self.encoding)
+
+
+def _check_encoding(name: str) -> None:
+    try:
+        "a".encode(name)
+        codecs.getincrementaldecoder(name)
+    except (LookupError, ValueError):
+        raise UsageError(f'--encoding "{name}" is unknown; try cp1252, cp1250 or shift_jis') from None

@@ -1,0 +1,42 @@
+"""What the solvers return."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, slots=True)
+class Progression:
+    """The values `start`, `start + step`, ..., `length` in all. A single value has step 0."""
+
+    start: int
+    step: int
+    length: int
+    modulus: int | None = field(default=None, repr=False)
+
+    def __iter__(self) -> Iterator[int]:
+        return map(self._term, range(self.length))
+
+    @property
+    def last(self) -> int:
+        return self._term(self.length - 1)
+
+    def _term(self, position: int) -> int:
+        term = self.start + position * self.step
+        return term if self.modulus is None else term % self.modulus
+
+
+@dataclass(frozen=True, slots=True)
+class Cover:
+    """Progressions whose union is the given set, and how good that answer is."""
+
+    progressions: tuple[Progression, ...]
+    lower_bound: int
+    """Proved: no cover has fewer progressions."""
+    method: str
+    """The last method that improved the cover or the bound."""
+    algorithm: str
+    """Which of that method's algorithms did so."""
+
+    @property
+    def optimal(self) -> bool:
+        return len(self.progressions) == self.lower_bound

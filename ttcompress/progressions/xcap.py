@@ -1,0 +1,143 @@
+"""XCAP, Exact Cover by Arithmetic Progressions: Algorithm 2 of Bliznets, Nederlof and Szilágyi."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from math import gcd
+from typing import NamedTuple
+
+from ttcompress.progressions.chains import NumberSet, Part
+from ttcompress.progressions.search import Budget, depth_first, lowest, mask_of, positions_in
+
+
+class _Slot(NamedTuple):
+    """One progression under construction: the paper's T, P and d."""
+
+    certain: int
+    potential: int
+    """Its continuation upwards, which it covers unless another progression interrupts it."""
+    step: int
+    """0 while it holds one value."""
+
+    def stopped_by(self, others: int) -> "_Slot":
+        """The paper's Update: give up the continuation from its first value in `others`."""
+        shared = self.potential & others
+        if not shared:
+            return self
+        return _Slot(self.certain, self.potential & ((shared & -shared) - 1), self.step)
+
+
+_Slots = tuple[_Slot, ...]
+
+
+def partition(numbers: NumberSet, k: int, budget: Budget) -> list[Part] | None:
+    """Split `numbers` into at most `k` disjoint progressions, or return None if that is impossible.
+
+    Runs in 2^O(k³)·poly(n), with the repairs in docs/algorithms.md. Raises BudgetExhausted
+    rather than guess.
+
+    >>> partition(NumberSet([0, 4, 6, 7, 8, 9]), 2, Budget(1000))
+    [(0, 1), (2, 3, 4, 5)]
+    """
+    search = _Search(numbers, k, budget)
+    root: _Slots = ()
+    path = depth_first(root, search.children, search.is_partition)
+    return path and [tuple(positions_in(slot.certain | slot.potential)) for slot in path[-1]]
+
+
+class _Search:
+    def __init__(self, numbers: NumberSet, k: int, budget: Budget) -> None:
+        self.numbers = numbers
+        self.k = k
+        self.budget = budget
+        self.everything = (1 << numbers.size) - 1
+        self.bridges_by_pair: dict[tuple[int, int], list[_Slot]] = {}
+
+    def is_partition(self, slots: _Slots) -> bool:
+        claimed, contested = _claims(slots)
+        return claimed == self.everything and not contested
+
+    def children(self, slots: _Slots) -> Iterator[_Slots]:
+        self.budget.spend(4 * self.k)
+        claimed, contested = _claims(slots)
+        if contested:
+            yield from _resolutions(slots, contested & -contested)
+            return
+        position = lowest(self.everything & ~claimed)
+        certain = sum(slot.certain for slot in slots)
+        for number, slot in enumerate(slots):
+            others = certain ^ slot.certain
+            for grown in self._growths(slot, position, slots):
+                if not grown.certain & others:
+                    rest = [other.stopped_by(grown.certain) for other in slots]
+                    rest[number] = grown.stopped_by(others)
+                    yield tuple(rest)
+        # Empty slots are all alike, so only the first is opened.
+        if len(slots) < self.k:
+            yield (*slots, _Slot(1 << position, 0, 0))
+
+    def _growths(self, slot: _Slot, position: int, slots: _Slots) -> Iterator[_Slot]:
+        """Each way for `slot` to take the value at `position`."""
+        values = self.numbers.values
+        first = lowest(slot.certain)
+        low, high = sorted((first, position))
+        distance = values[high] - values[low]
+        if slot.step == 0:
+            for bridge in self._bridges(low, high):
+                if self._is_candidate(bridge.step, distance, slots):
+                    yield bridge
+        elif position < first and distance % slot.step == 0:
+            # Cutting a continuation can release values below a progression whose step is fixed.
+            for bridge in self._bridges(low, high):
+                if bridge.step == slot.step:
+                    yield slot._replace(certain=slot.certain | bridge.certain)
+
+    def _is_candidate(self, step: int, distance: int, slots: _Slots) -> bool:
+        """The paper's Claim 2, which keeps the number of steps to try independent of n."""
+        most_pieces = self.k * (self.k + 1)
+        if distance <= step * most_pieces:
+            return True
+        self.budget.spend(2**self.k)
+        known = tuple(sorted({slot.step for slot in slots if slot.step}))
+        return any(g % step == 0 and g <= step * most_pieces for g in _gcds(distance, known, self.k))
+
+    def _bridges(self, low: int, high: int) -> list[_Slot]:
+        """The progressions from one position to another that stay inside the set, finest first."""
+        if (known := self.bridges_by_pair.get((low, high))) is not None:
+            return known
+        self.budget.spend((high - low) // 4 + 4)
+        start, end = self.numbers.values[low], self.numbers.values[high]
+        bridges = self.bridges_by_pair[low, high] = []
+        for second in self.numbers.values[low + 1 : high + 1]:
+            if (end - start) % (second - start) == 0:
+                part = self.numbers.chain_through(start, second - start)
+                self.budget.spend(len(part) * (1 + self.numbers.size // 4096))
+                if part[-1] >= high:
+                    chain = mask_of(part) >> low << low
+                    certain = chain & ((2 << high) - 1)
+                    bridges.append(_Slot(certain, chain ^ certain, second - start))
+        return bridges
+
+
+def _claims(slots: _Slots) -> tuple[int, int]:
+    """The values that some slot claims, and those that several do."""
+    claimed = contested = 0
+    for certain, potential, _ in slots:
+        contested |= claimed & potential
+        claimed |= certain | potential
+    return claimed, contested
+
+
+def _resolutions(slots: _Slots, value: int) -> Iterator[_Slots]:
+    """Of two continuations that share `value`, one must stop before it."""
+    rivals = [number for number, slot in enumerate(slots) if slot.potential & value]
+    for number in rivals[:2]:
+        yield (*slots[:number], slots[number].stopped_by(value), *slots[number + 1 :])
+
+
+@lru_cache(maxsize=4096)
+def _gcds(distance: int, steps: tuple[int, ...], k: int) -> frozenset[int]:
+    """Every gcd(distance, b₁·steps[0], b₂·steps[1], ...) with each b from 0 to 2^(k-1)."""
+    if not steps:
+        return frozenset([distance])
+    divisors = {gcd(distance, b * steps[-1]) for b in range(2 ** (k - 1) + 1)}
+    return frozenset(gcd(g, divisor) for g in _gcds(distance, steps[:-1], k) for divisor in divisors)
