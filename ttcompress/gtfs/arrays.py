@@ -1,0 +1,102 @@
+"""Between NumPy, Arrow and Python.
+
+pyarrow's own conversions import pandas, which takes as long as folding a city's feed.
+These go through the buffers instead.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+
+def to_arrow(numbers: Ints | Mask) -> pa.Array:
+    data = np.packbits(numbers, bitorder="little") if numbers.dtype == bool else np.ascontiguousarray(numbers)
+    return pa.Array.from_buffers(pa.from_numpy_dtype(numbers.dtype), len(numbers), [None, pa.py_buffer(data)])
+
+
+def to_ints(array: pa.Array, *, null: int = -1) -> Ints:
+    if array.null_count:
+        array = array.fill_null(to_arrow(np.array([null], str(array.type)))[0])
+    return np.from_dlpack(array)
+
+
+def to_mask(array: pa.Array) -> Mask:
+    return to_ints(array.cast(pa.uint8()), null=0).view(np.bool_)
+
+
+def slices(data: bytes | Ints, offsets: Ints) -> pa.Array:
+    """The bytes between consecutive `offsets`, without a copy."""
+    buffers = [None, pa.py_buffer(offsets.astype(np.int64, copy=False)), pa.py_buffer(data)]
+    return pa.Array.from_buffers(pa.large_binary(), len(offsets) - 1, buffers)
+
+
+def bytes_array(items: Sequence[bytes]) -> pa.Array:
+    return slices(b"".join(items), offsets_from(np.fromiter(map(len, items), np.int64, len(items))))
+
+
+def text_array(items: Sequence[str]) -> pa.Array:
+    return bytes_array([item.encode(errors="replace") for item in items]).cast(pa.string())
+
+
+def joined(array: pa.Array) -> bytes:
+    """The values of a binary array, end to end."""
+    _, offsets, data = array.cast(pa.large_binary()).buffers()
+    bounds = np.frombuffer(offsets, np.int64)[[array.offset, array.offset + len(array)]]
+    return bytes(memoryview(data or b"")[bounds[0] : bounds[1]])
+
+
+def offsets_from(sizes: Ints) -> Ints:
+    """Where each of back-to-back groups starts, and where the last one ends."""
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=offsets[1:])
+    return offsets
+
+
+def ranges(starts: Ints, sizes: Ints) -> Ints:
+    """range(start, start + size) for each pair, end to end."""
+    offsets = offsets_from(sizes)
+    dtype = np.int32 if offsets[-1] + starts.max(initial=0) < 2**31 else np.int64
+    positions = np.repeat((starts - offsets[:-1]).astype(dtype), sizes)
+    positions += np.arange(offsets[-1], dtype=dtype)
+    return positions
+
+
+def narrow(codes: Ints, count: int) -> Ints:
+    """Codes below `count`, in as few bytes as hold them."""
+    return codes.astype(np.uint8 if count <= 2**8 else np.uint16 if count <= 2**16 else np.int32, copy=False)
+
+
+def factorize(array: pa.Array) -> tuple[Ints, pa.Array]:
+    """Number the distinct values as they first appear. Equal hashes are confirmed by value."""
+    encoded = array.dictionary_encode()
+    return to_ints(encoded.indices), encoded.dictionary
+
+
+def combine(*keys: Ints) -> Ints:
+    """Number the distinct combinations of `keys`, which are not negative, as they first appear."""
+    codes = np.zeros(len(keys[0]), np.int64)
+    room = 2**62
+    for key in keys:
+        span = int(key.max(initial=0)) + 1
+        if span > room:
+            codes = factorize(to_arrow(codes))[0].astype(np.int64)
+            room = 2**62 // len(codes)
+        codes = codes * span + key
+        room //= span
+    return factorize(to_arrow(codes))[0]
+
+
+def first_of_each(codes: Ints) -> Ints:
+    """Where each code first appears, given that they are numbered in that order."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+
+
+def number_sequences(values: Ints, offsets: Ints) -> Ints:
+    """Give equal numbers to the stretches of `values`, between `offsets`, that are equal."""
+    return factorize(slices(np.ascontiguousarray(values), offsets * values.itemsize))[0]

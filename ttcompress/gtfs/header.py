@@ -1,0 +1,73 @@
+"""Find a table's header line, and with it the delimiter."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.records import PADDING, count_lines, split_loosely, without_blank_tail
+from ttcompress.gtfs.table import HIDDEN
+
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_COLUMN_NAME = re.compile(r"[\w.-]*")
+_TITLE_LINES = 20
+
+
+@dataclass(frozen=True)
+class Header:
+    names: list[str]
+    """Trimmed, in lower case, and made distinct."""
+    delimiter: str
+    line_end: str
+    lines: int
+    end: int
+    """The lines, and the characters, up to and including the header."""
+    quirks: frozenset[str]
+
+
+def find_header(text: str, file_name: str) -> Header | None:
+    """The header at the start of `text`, or None if this is no table."""
+    marks = spec.HEADER_MARKS.get(file_name, frozenset())
+    for header in islice(_readings(text), _TITLE_LINES):
+        if marks.intersection(header.names) or _names_trips(header.names):
+            return header
+    # A file from outside the spec may be a table too, or a licence.
+    first = next(_readings(text), None)
+    return first if first is not None and _looks_like_names(first.names) else None
+
+
+def _names_trips(cells: list[str]) -> bool:
+    return any("trip_id" in cell and _COLUMN_NAME.fullmatch(cell) for cell in cells)
+
+
+def _looks_like_names(cells: list[str]) -> bool:
+    plain = all(_COLUMN_NAME.fullmatch(cell.partition(HIDDEN)[0]) for cell in cells)
+    return plain and len(cells) > 1 and any("_" in cell for cell in cells)
+
+
+def _readings(text: str) -> Iterator[Header]:
+    """Each line that holds something, read as a header."""
+    for line in re.finditer(r"([^\r\n]+)(\r\n|\r|\n|\Z)", text):
+        content = line[1].lstrip("\ufeff")
+        if not content.strip(' \t,;"') or content.lower().startswith(("sep=", '"sep=')):
+            continue
+        delimiter = max(_DELIMITERS, key=content.count)
+        cells = split_loosely(content, delimiter)
+        names = without_blank_tail(cell.strip(PADDING + "\ufeff").lower() for cell in cells)
+        lines = count_lines(text[: line.start()]) + 1
+        quirks = {
+            f"{_DELIMITERS[delimiter]} between cells": delimiter != ",",
+            "CR line ends": line[2] == "\r",
+            "lines above the header": lines > 1,
+            "spaces, capitals or blanks in the header": names != cells or ', "' in content,
+        }
+        found = frozenset(quirk for quirk, present in quirks.items() if present)
+        yield Header(_distinct(names), delimiter, line[2] or "\n", lines, line.end(), found)
+
+
+def _distinct(names: list[str]) -> list[str]:
+    seen: dict[str, None] = {}
+    for number, name in enumerate(names):
+        seen[f"{name}{HIDDEN}{number}" if name in seen else name] = None
+    return list(seen)

@@ -1,0 +1,141 @@
+"""Read one file as a table, in whatever form it was saved."""
+
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import TypeVar
+
+import numpy as np
+
+from ttcompress.errors import FeedError
+from ttcompress.gtfs import blocks, records, spec
+from ttcompress.gtfs.arrays import Ints
+from ttcompress.gtfs.cells import tidied
+from ttcompress.gtfs.encoding import UTF8, Encoding, as_utf8, guess_encoding, marked_encoding
+from ttcompress.gtfs.header import Header, find_header
+from ttcompress.gtfs.members import Member
+from ttcompress.gtfs.table import OVERFLOW, Column, Table
+from ttcompress.options import Options
+
+Result = TypeVar("Result")
+
+
+class TableFile:
+    """A file that may hold a table. Reading it fills in `encoding`, `header` and `quirks`."""
+
+    def __init__(self, name: str, member: Member, label: str, options: Options) -> None:
+        self.name = name
+        self.member = member
+        self.place = f"{label}: {name}"
+        self.options = options
+        self.encoding = UTF8
+        self.header: Header | None = None
+        self.quirks: set[str] = set()
+        """The ways in which the file departs from the spec's form."""
+        self._seen_whole = False
+
+    def read(self) -> Table:
+        """All rows. A file that is empty or no table gives a table with no columns."""
+        return self._decoding(self._read)
+
+    def column_names(self) -> list[str]:
+        """Reads no further than the header."""
+        if self.header is None:
+            self._decoding(lambda: next(self._batches(), None))
+        return self.header.names if self.header else []
+
+    def scan(self) -> None:
+        """Learn the file's form without holding its rows."""
+
+        def drain() -> None:
+            for batch, _ in self._batches():
+                self._tidied(batch)
+
+        if not self._seen_whole:
+            self._decoding(drain)
+
+    def _read(self) -> Table:
+        batches = list(self._batches())
+        if not batches:
+            return Table(self.name)
+        rows = sum(len(batch) for batch, _ in batches)
+        lines = None
+        # Line numbers only rise, so if the last one is the usual one, all are.
+        if rows and batches[-1][1][-1] != rows + 1:
+            lines = np.concatenate([np.array(numbers, np.int32) for _, numbers in batches])
+        table = Table.concat([batch for batch, _ in batches])
+        del batches
+        return self._tidied(Table(self.name, table.columns, lines))
+
+    def _tidied(self, table: Table) -> Table:
+        assert self.header is not None
+        return tidied(table, self.header.delimiter, self.quirks)
+
+    def _decoding(self, read: Callable[[], Result]) -> Result:
+        """Read as UTF-8 or as marked, and start again if that turns out wrong."""
+        if self.encoding == UTF8:
+            self.encoding = marked_encoding(next(self.member.chunks(), b""))
+        try:
+            return read()
+        except UnicodeError:
+            if self.encoding != UTF8:
+                raise FeedError(
+                    f"{self.place} is not valid {self.encoding}; name its encoding with --encoding, "
+                    "or save it as UTF-8"
+                ) from None
+        named = self.options.encoding
+        self.encoding = Encoding(named) if named else guess_encoding(self.member)
+        if self.encoding == UTF8:
+            raise FeedError(f"{self.place} is not valid UTF-8; name its encoding with --encoding")
+        return self._decoding(read)
+
+    def _batches(self) -> Iterator[tuple[Table, range | Ints]]:
+        """Rows, a block at a time, with the line of each."""
+        limits = self.options.limits
+        stream = blocks.whole_lines(as_utf8(self.member.chunks(), self.encoding), limits, self.place)
+        first = next((block for block in stream if block.strip()), b"")
+        text = first.decode()
+        header = self.header = find_header(text, self.name)
+        self._check_columns(text)
+        if header is None:
+            return
+        limits.check("columns", len(header.names), self.place)
+        self.quirks = {*header.quirks, *([] if self.encoding == UTF8 else [f"{self.encoding} text"])}
+        body = first[len(text[: header.end].encode()) :]
+        del first, text
+
+        line, rest = header.lines + 1, b""
+        yield Table(self.name, dict.fromkeys(header.names, Column.of([]))), range(0)
+        for block in chain([body], stream, [None]):
+            longest_rest = 0 if block is None else limits.line
+            block, rest = rest + (block or b""), b""
+            if not block:
+                continue
+            if columns := blocks.parse_regular(block, header):
+                batch = Table(self.name, columns)
+                yield batch, range(line, line + len(batch))
+                line += len(batch)
+                continue
+            repaired = records.repair(block.decode(), header.delimiter, len(header.names), longest_rest)
+            self.quirks |= repaired.quirks
+            if repaired.records:
+                yield self._table_of(repaired, header), np.array(repaired.lines, np.int32) + line
+            line += repaired.line_count
+            rest = repaired.rest.encode()
+        self._seen_whole = True
+
+    def _table_of(self, repaired: records.Repaired, header: Header) -> Table:
+        columns = blocks.parse("\n".join([*repaired.records, ""]).encode(), header)
+        if repaired.overflow:
+            rows = range(len(repaired.records))
+            columns[OVERFLOW] = Column.of([repaired.overflow.get(row, "") for row in rows])
+        return Table(self.name, columns)
+
+    def _check_columns(self, text: str) -> None:
+        if not text.strip("\ufeff\r\n \t"):
+            if self.name in (spec.TRIPS, spec.STOP_TIMES):
+                raise FeedError(f"{self.place} is empty, and a feed needs it")
+            return
+        names = self.header.names if self.header else []
+        for alternatives in spec.REQUIRED_COLUMNS.get(self.name, ()):
+            if not any(name in names for name in alternatives):
+                raise FeedError(f"{self.place} lacks the required column {alternatives[0]}")

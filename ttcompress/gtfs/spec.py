@@ -1,0 +1,89 @@
+"""The facts of the GTFS reference that reading and folding depend on."""
+
+import re
+
+TRIPS = "trips.txt"
+STOP_TIMES = "stop_times.txt"
+FREQUENCIES = "frequencies.txt"
+TIMETABLE_FILES = (TRIPS, STOP_TIMES, FREQUENCIES)
+LOCATIONS = "locations.geojson"
+
+# Columns by which each file's header line is recognised.
+HEADER_MARKS = {
+    name: frozenset(columns.split())
+    for name, columns in {
+        "agency.txt": "agency_name agency_timezone",
+        "areas.txt": "area_id",
+        "attributions.txt": "organization_name",
+        "booking_rules.txt": "booking_rule_id",
+        "calendar.txt": "service_id",
+        "calendar_dates.txt": "service_id",
+        "fare_attributes.txt": "fare_id",
+        "fare_leg_join_rules.txt": "from_network_id",
+        "fare_leg_rules.txt": "fare_product_id",
+        "fare_media.txt": "fare_media_id",
+        "fare_products.txt": "fare_product_id",
+        "fare_rules.txt": "fare_id",
+        "fare_transfer_rules.txt": "fare_transfer_type",
+        "feed_info.txt": "feed_publisher_name feed_lang",
+        "frequencies.txt": "trip_id headway_secs",
+        "levels.txt": "level_id",
+        "location_group_stops.txt": "location_group_id",
+        "location_groups.txt": "location_group_id",
+        "networks.txt": "network_id",
+        "pathways.txt": "pathway_id",
+        "rider_categories.txt": "rider_category_id",
+        "route_networks.txt": "network_id",
+        "routes.txt": "route_id route_type",
+        "shapes.txt": "shape_id",
+        "stop_areas.txt": "area_id",
+        "stop_times.txt": "trip_id stop_sequence",
+        "stops.txt": "stop_id stop_name",
+        "timeframes.txt": "timeframe_group_id",
+        "transfers.txt": "transfer_type",
+        "translations.txt": "translation",
+        "trips.txt": "trip_id route_id",
+    }.items()
+}
+FILES = frozenset({*HEADER_MARKS, LOCATIONS})
+
+# Each entry lists alternatives, of which the first is named in errors.
+REQUIRED_FILES = (("agency.txt",), ("stops.txt", LOCATIONS), ("routes.txt",), (TRIPS,), (STOP_TIMES,))
+FLEX_WINDOWS = ("start_pickup_drop_off_window", "end_pickup_drop_off_window")
+REQUIRED_COLUMNS = {
+    TRIPS: (("trip_id",), ("route_id",), ("service_id",)),
+    STOP_TIMES: (
+        ("trip_id",),
+        ("stop_sequence",),
+        ("stop_id", "location_id", "location_group_id"),
+        ("arrival_time", *FLEX_WINDOWS),
+        ("departure_time", *FLEX_WINDOWS),
+    ),
+    FREQUENCIES: (("trip_id",), ("start_time",), ("end_time",), ("headway_secs",)),
+}
+
+STOP_CLOCKS = ("arrival_time", "departure_time")
+TIME_COLUMNS = frozenset({*STOP_CLOCKS, *FLEX_WINDOWS, "start_time", "end_time"})
+DECIMAL_COLUMNS = frozenset({"stop_lat", "stop_lon", "shape_pt_lat", "shape_pt_lon", "shape_dist_traveled"})
+FREQUENCY_COLUMNS = ("trip_id", "start_time", "end_time", "headway_secs", "exact_times")
+
+# What a blank cell means.
+DEFAULTS = {
+    "bikes_allowed": "0",
+    "cars_allowed": "0",
+    "drop_off_type": "0",
+    "exact_times": "0",
+    "location_type": "0",
+    "pickup_type": "0",
+    "timepoint": "1",
+    "transfer_type": "0",
+    "wheelchair_accessible": "0",
+    "wheelchair_boarding": "0",
+}
+
+_PROSE = re.compile("name|desc|headsign|message|text|translation|signposted")
+
+
+def is_prose(column: str) -> bool:
+    """Whether people read this column, rather than programs matching or parsing it."""
+    return _PROSE.search(column) is not None

@@ -1,0 +1,130 @@
+"""Tables of text. Each column holds its distinct values once, and a narrow code for each row."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ttcompress.gtfs.arrays import Ints, Mask, factorize, narrow, text_array, to_arrow, to_ints
+
+HIDDEN = "\0"
+"""Starts the part of a column's key that is not written: it keeps repeated names apart."""
+
+OVERFLOW = HIDDEN + "overflow"
+"""The column for cells past the end of the header, kept as CSV text."""
+
+
+@dataclass(frozen=True)
+class Column:
+    codes: Ints
+    values: pa.Array
+
+    @classmethod
+    def of(cls, texts: Sequence[str]) -> "Column":
+        return cls.encode(text_array(texts))
+
+    @classmethod
+    def encode(cls, cells: pa.Array) -> "Column":
+        codes, values = factorize(cells)
+        return cls(narrow(codes, len(values)), values)
+
+    @classmethod
+    def constant(cls, text: str, size: int) -> "Column":
+        return cls(np.zeros(size, np.uint8), text_array([text]))
+
+    @classmethod
+    def formatted(cls, numbers: Ints, spell: Callable[[int], str]) -> "Column":
+        """Spell each distinct number once."""
+        column = cls.encode(to_arrow(numbers))
+        return column.respelled(text_array([spell(number) for number in column.values.to_pylist()]))
+
+    @classmethod
+    def concat(cls, columns: Sequence["Column"]) -> "Column":
+        merged = cls.encode(pa.concat_arrays([column.values for column in columns]))
+        codes = np.empty(sum(len(column.codes) for column in columns), merged.codes.dtype)
+        value = row = 0
+        for column in columns:
+            codes[row : row + len(column.codes)] = merged.codes[value:][column.codes]
+            value += len(column.values)
+            row += len(column.codes)
+        return cls(codes, merged.values)
+
+    def __getitem__(self, row: int) -> str:
+        return str(self.values[int(self.codes[row])].as_py())
+
+    def take(self, rows: Ints | Mask) -> "Column":
+        return Column(self.codes[rows], self.values)
+
+    def cells(self) -> pa.Array:
+        return self.values.take(to_arrow(self.codes))
+
+    def texts(self) -> list[str]:
+        return list(self.cells().to_pylist())
+
+    def respelled(self, values: pa.Array) -> "Column":
+        """The same rows with each value replaced. Values that become equal share a code."""
+        if values.equals(self.values):
+            return self
+        merged = Column.encode(values)
+        return Column(merged.codes[self.codes], merged.values)
+
+    def rewritten(self, rewrite: Callable[[str], str]) -> "Column":
+        return self.respelled(text_array([rewrite(value) for value in self.values.to_pylist()]))
+
+    def parsed(self, parse: Callable[[str], int]) -> Ints:
+        """A 32-bit number for each row. Each distinct value is parsed once."""
+        return np.array([parse(value) for value in self.values.to_pylist()], np.int32)[self.codes]
+
+    def where(self, test: Callable[[str], bool]) -> Mask:
+        return np.array([test(value) for value in self.values.to_pylist()], np.bool_)[self.codes]
+
+    def filled(self) -> Mask:
+        return (to_ints(pc.binary_length(self.values)) > 0)[self.codes]
+
+    def positions_in(self, values: pa.Array) -> Ints:
+        """Where each row's value stands in `values`, or -1."""
+        return to_ints(pc.index_in(self.values, value_set=values))[self.codes]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: Mapping[str, Column] = field(default_factory=dict)
+    lines: Ints | None = None
+    """Each row's line in its file, or None where that is simply the row's number plus 2."""
+
+    @classmethod
+    def concat(cls, tables: Sequence["Table"]) -> "Table":
+        """Rows end to end. Where a table lacks a column, its cells are blank."""
+        names = dict.fromkeys(name for table in tables for name in table.columns)
+        return cls(tables[0].name, {name: Column.concat([table[name] for table in tables]) for name in names})
+
+    def __len__(self) -> int:
+        return next((len(column.codes) for column in self.columns.values()), 0)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns
+
+    def __getitem__(self, name: str) -> Column:
+        """An absent column reads as blank, as the spec has it."""
+        return self.columns[name] if name in self else Column.constant("", len(self))
+
+    def line(self, row: int) -> int:
+        return row + 2 if self.lines is None else int(self.lines[row])
+
+    def take(self, rows: Ints | Mask) -> "Table":
+        return Table(self.name, {name: column.take(rows) for name, column in self.columns.items()})
+
+    def replacing(self, columns: Mapping[str, Column]) -> "Table":
+        return replace(self, columns={**self.columns, **columns})
+
+    def without(self, names: Iterable[str]) -> "Table":
+        gone = set(names)
+        return replace(self, columns={name: self[name] for name in self.columns if name not in gone})
+
+
+def visible(name: str) -> str:
+    """A column's name as a person knows it."""
+    return "cells past the header" if name == OVERFLOW else name.partition(HIDDEN)[0]

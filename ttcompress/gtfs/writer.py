@@ -1,0 +1,62 @@
+"""Tables to CSV in the spec's form: UTF-8, commas, and quotes only where they are needed."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ttcompress.gtfs.arrays import bytes_array, joined, offsets_from, to_arrow, to_ints
+from ttcompress.gtfs.members import CHUNK, Member
+from ttcompress.gtfs.records import quote
+from ttcompress.gtfs.table import OVERFLOW, Column, Table, visible
+
+
+def as_member(table: Table) -> Member:
+    """The table as a file, whose text is made as it is read."""
+    names = [name for name in table.columns if name != OVERFLOW]
+    header = (",".join(quote(visible(name)) for name in names) + "\n").encode()
+    pieces = []
+    for name in names:
+        ending = "," if name != names[-1] else "" if OVERFLOW in table else "\n"
+        pieces.append(Column(table[name].codes, _followed(_quoted(table[name].values), ending)))
+    if OVERFLOW in table:
+        pieces.append(table[OVERFLOW].rewritten(lambda cells: f",{cells}\n" if cells else "\n"))
+
+    def chunks() -> Iterator[bytes]:
+        yield header
+        yield from render(pieces)
+
+    return Member(table.name, len(header) + rendered_size(pieces), chunks)
+
+
+def render(pieces: Sequence[Column]) -> Iterator[bytes]:
+    """Row after row, the cells of `pieces` with nothing between them."""
+    values = pa.concat_arrays([piece.values.cast(pa.large_binary()) for piece in pieces])
+    firsts = offsets_from(np.array([len(piece.values) for piece in pieces]))
+    longest_row = sum(int(_lengths(piece).max(initial=0)) for piece in pieces)
+    batch = max(16, CHUNK // max(longest_row, 4 * len(pieces)))
+    rows = len(pieces[0].codes)
+    for start in range(0, rows, batch):
+        cells = np.empty((min(batch, rows - start), len(pieces)), np.int32)
+        for number, piece in enumerate(pieces):
+            cells[:, number] = piece.codes[start : start + batch] + firsts[number].astype(np.int32)
+        yield joined(values.take(to_arrow(cells.ravel())))
+
+
+def rendered_size(pieces: Sequence[Column]) -> int:
+    return sum(int(_lengths(piece).astype(np.int32)[piece.codes].sum(dtype=np.int64)) for piece in pieces)
+
+
+def _lengths(piece: Column) -> np.ndarray:
+    return to_ints(pc.binary_length(piece.values))
+
+
+def _quoted(values: pa.Array) -> pa.Array:
+    doubled = pc.replace_substring(values, '"', '""')
+    return pc.replace_substring_regex(doubled, r'(?s)\A.*[,"\r\n].*\z', r'"\0"')
+
+
+def _followed(values: pa.Array, ending: str) -> pa.Array:
+    nothing, between = bytes_array([b"", ending.encode()])
+    return pc.binary_join_element_wise(values.cast(pa.large_binary()), nothing, between)

@@ -1,0 +1,90 @@
+"""Write zips whose bytes depend on their members alone.
+
+zipfile can neither take a member that is already compressed nor use a faster compressor,
+and this needs both. The format is PKWARE's APPNOTE, sections 4.3 and 4.5.3.
+"""
+
+import struct
+import zipfile
+import zlib
+from collections.abc import Iterable
+from typing import IO, NamedTuple
+
+import deflate
+
+from ttcompress.gtfs.members import UTF8_NAME, Member, name_bytes
+
+_LEVEL = 7  # libdeflate's lowest level that beats zlib's default on timetables
+_SMALL = 2**19  # small enough to try zlib as well
+_LARGE = 2**27  # libdeflate does not stream, so past this size zlib saves memory
+_ZIP64_FROM = 0xFFFFFFFF
+_FIRST_DAY = 0x21  # 1980-01-01, the earliest date that a zip can hold
+
+
+class Entry(NamedTuple):
+    name: str
+    size: int
+    crc: int
+    method: int
+    data: list[bytes]
+
+
+def compress_member(member: Member) -> Entry:
+    """The smallest of the member as it is, deflated anew, and as its own zip had it."""
+    if member.size <= _LARGE:
+        plain = member.read()
+        crc = deflate.crc32(plain)
+        ways = [
+            (zipfile.ZIP_STORED, [plain]),
+            (zipfile.ZIP_DEFLATED, [deflate.deflate_compress(plain, _LEVEL)]),
+        ]
+        if member.size <= _SMALL:
+            ways.append((zipfile.ZIP_DEFLATED, [zlib.compress(plain, wbits=-15)]))
+        method, data = min(ways, key=lambda way: len(way[1][0]))
+    else:
+        compressor = zlib.compressobj(wbits=-15)
+        method, crc, data = zipfile.ZIP_DEFLATED, 0, []
+        for chunk in member.chunks():
+            crc = deflate.crc32(chunk, crc)
+            data.append(compressor.compress(chunk))
+        data.append(compressor.flush())
+    if member.deflated and member.deflated.size < sum(map(len, data)):
+        method, data = zipfile.ZIP_DEFLATED, list(member.deflated.chunks())
+    return Entry(member.name, member.size, crc, method, data)
+
+
+def write_zip(file: IO[bytes], entries: Iterable[Entry]) -> None:
+    directory = []
+    for entry in entries:
+        offset, sizes = file.tell(), [entry.size, sum(map(len, entry.data))]
+        fields, name, extra = _described(entry, sizes)
+        file.writelines([b"PK\x03\x04", fields, name, extra, *entry.data])
+
+        fields, name, extra = _described(entry, [*sizes, offset])
+        mode = 0o040755 if entry.name.endswith("/") else 0o100644
+        made_on_unix = struct.pack("<BB", 45, 3)
+        place = struct.pack("<HHHII", 0, 0, 0, mode << 16, 0xFFFFFFFF if extra else offset)
+        directory.append(b"PK\x01\x02" + made_on_unix + fields + place + name + extra)
+
+    start = file.tell()
+    file.writelines(directory)
+    end, count = file.tell(), len(directory)
+    summary = (count, count, end - start, start)
+    if end >= _ZIP64_FROM or count >= 0xFFFF:
+        file.write(struct.pack("<4sQHHIIQQQQ", b"PK\x06\x06", 44, 45, 45, 0, 0, *summary))
+        file.write(struct.pack("<4sIQI", b"PK\x06\x07", 0, end, 1))
+        summary = (0xFFFF, 0xFFFF, 0xFFFFFFFF, 0xFFFFFFFF)
+    file.write(struct.pack("<4sHHHHIIH", b"PK\x05\x06", 0, 0, *summary, 0))
+
+
+def _described(entry: Entry, numbers: list[int]) -> tuple[bytes, bytes, bytes]:
+    """The fields that both of a member's headers share, its name, and its Zip64 field if it needs one."""
+    name = name_bytes(entry.name)
+    is_utf8 = not name.isascii() and name == entry.name.encode(errors="replace")
+    size, stored_size, extra = numbers[0], numbers[1], b""
+    if max(numbers) >= _ZIP64_FROM:
+        size = stored_size = 0xFFFFFFFF
+        extra = struct.pack(f"<HH{len(numbers)}Q", 1, 8 * len(numbers), *numbers)
+    kind = struct.pack("<HHH", 45 if extra else 20, UTF8_NAME if is_utf8 else 0, entry.method)
+    content = struct.pack("<HHIII", 0, _FIRST_DAY, entry.crc, stored_size, size)
+    return kind + content + struct.pack("<HH", len(name), len(extra)), name, extra
