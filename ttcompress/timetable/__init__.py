@@ -1,0 +1,1 @@
+"""Tables to trips, runs and patterns; and back, and compared."""

@@ -1,0 +1,94 @@
+"""Faults that touch single trips. Such trips are left as they are, and the rest still fold."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.arrays import Mask
+from ttcompress.gtfs.table import OVERFLOW
+from ttcompress.timetable.model import UNREADABLE, Rows, Timetable, seconds, whole_number
+from ttcompress.timetable.runs import Windows
+from ttcompress.words import count, quoted
+
+_REPEATED_SEQUENCE = "repeated stop_sequence"
+
+
+class Fault(NamedTuple):
+    kind: str
+    trips: Mask
+    """Those that must not fold."""
+    warning: str
+
+
+def find_faults(timetable: Timetable, windows: Windows) -> list[Fault]:
+    faults = []
+    for kind, rows, faulty, columns in _checks(timetable, windows):
+        if faulty.any():
+            first = int(faulty.argmax())
+            cells = ", ".join(f"{name} {quoted(rows.table[name][first])}" for name in columns)
+            place = f"{rows.table.name} line {rows.table.line(first)}"
+            amount = count(int(faulty.sum()), "row")
+            warning = f"{kind}: {amount}, first at {place} ({cells}); the rows are kept as they are"
+            pinning = _timed_repeats(timetable) if kind == _REPEATED_SEQUENCE else faulty
+            faults.append(Fault(kind, rows.trips_with(pinning), warning))
+    return faults
+
+
+def _checks(timetable: Timetable, windows: Windows) -> Iterator[tuple[str, Rows, Mask, tuple[str, ...]]]:
+    """Each kind of fault, the rows that have it, and the columns that show it."""
+    trips, stops, frequencies = timetable.trips, timetable.stops, timetable.frequencies
+    trip_id, sequence = ("trip_id",), ("trip_id", "stop_sequence")
+
+    yield "blank trip_id", trips, ~trips.table["trip_id"].filled(), ("route_id",)
+    yield "repeated trip_id", trips, _repeats(trips, np.zeros(len(trips.table), np.uint8)), trip_id
+    yield "trip with no stop times", trips, (stops.counts == 0)[trips.trip], trip_id
+    yield "stop times of an unknown trip", stops, (trips.counts == 0)[stops.trip], trip_id
+
+    unreadable = stops.table["stop_sequence"].where(lambda text: whole_number(text) == UNREADABLE)
+    yield "unreadable stop_sequence", stops, unreadable, sequence
+    repeats = _repeats(stops, timetable.sequence_ranks(stops.table))
+    yield _REPEATED_SEQUENCE, stops, repeats & ~unreadable, sequence
+
+    arrival, departure = (
+        stops.table[name].where(lambda text: seconds(text) == UNREADABLE) for name in spec.STOP_CLOCKS
+    )
+    yield "unreadable time (write it as HH:MM:SS)", stops, arrival | departure, spec.STOP_CLOCKS
+
+    yield "frequency row of an unknown trip", frequencies, (trips.counts == 0)[frequencies.trip], trip_id
+    window = ("start_time", "end_time", "headway_secs")
+    yield "unusable frequency row", frequencies, windows.faulty, window
+
+    for rows in (trips, stops, frequencies):
+        if OVERFLOW in rows.table:
+            yield (
+                f"more cells than the header of {rows.table.name}",
+                rows,
+                rows.table[OVERFLOW].filled(),
+                trip_id,
+            )
+
+
+def _timed_repeats(timetable: Timetable) -> Mask:
+    """The repeats of a stop_sequence that put a trip's times in doubt.
+
+    If at most one of the tied rows has a time, every reader finds the same first departure,
+    and a template that keeps the rows means what its trips did.
+    """
+    table = timetable.stops.table
+    timed = table["arrival_time"].filled() | table["departure_time"].filled()
+    stops = Rows.gather(table.take(timed), timetable.ids, ranks := timetable.sequence_ranks(table)[timed])
+    timed[timed] = _repeats(stops, ranks)
+    return timed
+
+
+def _repeats(rows: Rows, key: np.ndarray) -> Mask:
+    """The rows whose key is that of the row before them in their trip."""
+    ordered = key[rows.order]
+    same = np.zeros(len(ordered) + 1, np.bool_)
+    same[1:-1] = ordered[1:] == ordered[:-1]
+    same[rows.offsets] = False
+    repeats = np.zeros(len(ordered), np.bool_)
+    repeats[rows.order[same[:-1]]] = True
+    return repeats

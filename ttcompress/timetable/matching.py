@@ -1,0 +1,64 @@
+"""Two timetables, expanded to their runs and matched one to one."""
+
+import numpy as np
+
+from ttcompress.gtfs.arrays import Ints, Mask, combine
+from ttcompress.gtfs.table import Column, Table
+from ttcompress.limits import Limits
+from ttcompress.timetable.model import Timetable
+from ttcompress.timetable.patterns import Likeness, Spelling
+from ttcompress.timetable.runs import Runs
+
+
+def surplus(kinds: Ints, split: int) -> Ints:
+    """Compare kinds[:split] with kinds[split:] as multisets: the positions that have no partner."""
+    on_first = np.arange(len(kinds)) < split
+    balance = np.bincount(kinds, weights=np.where(on_first, 1, -1)).astype(np.int64)[kinds]
+    unmatched = np.flatnonzero(np.where(on_first, balance > 0, balance < 0))
+    unmatched = unmatched[np.argsort(kinds[unmatched], kind="stable")]
+    earlier_twins = np.arange(len(unmatched)) - np.searchsorted(kinds[unmatched], kinds[unmatched])
+    return np.sort(unmatched[earlier_twins < np.abs(balance[unmatched])])
+
+
+def row_kinds(tables: list[Table], spelling: Spelling) -> Ints:
+    """A number for each row of `tables` that is equal exactly where the rows are."""
+    both = Table.concat(tables)
+    blank = np.zeros(len(both), np.uint8)
+    return combine(blank, *(spelling(name, column).codes for name, column in both.columns.items()))
+
+
+class Matching:
+    """Each run, and each frequency row that gives no exact runs, is an *entry*.
+
+    Entries match if their trips have one pattern and they start at one time. Ids matter only for
+    the trips in `named`, whose first runs must carry them on both sides.
+    """
+
+    def __init__(self, sides: list[Timetable], named: list[Mask], spelling: Spelling, limits: Limits) -> None:
+        self.sides = sides
+        self.spelling = spelling
+        self.likeness = Likeness(sides, spelling)
+        ids = Column.concat([side.ids for side in sides]).codes.astype(np.int32)
+        trips, starts, first, windows = [], [], [], []
+        for side, offset in zip(sides, (0, sides[0].size), strict=True):
+            runs = Runs.of(side, limits)
+            rows = np.flatnonzero(~runs.windows.exact)
+            stays_template = side.frequencies.trips_with(rows)
+            trips.append(np.concatenate([runs.trip, side.frequencies.trip[rows]]) + offset)
+            starts += [runs.start, runs.windows.start[rows]]
+            first += [runs.is_first_of_trip & ~stays_template[runs.trip], np.ones(len(rows), np.bool_)]
+            windows.append(side.frequencies.table.take(rows))
+        self.split = len(trips[0])
+        self.trip = np.concatenate(trips)
+        self.start = np.concatenate(starts)
+        self.name = np.where(np.concatenate(named)[self.trip] & np.concatenate(first), ids[self.trip] + 1, 0)
+        self.is_window = np.repeat([False, True, False, True], [len(part) for part in starts])
+        self.window = np.zeros(len(self.trip), np.int32)
+        self.window[self.is_window] = 1 + row_kinds(
+            [table.without(["trip_id"]) for table in windows], spelling
+        )
+        self.windows = Table.concat(windows)
+
+        patterns = self.likeness.patterns()[self.trip]
+        self.kinds = combine(patterns, self.start - self.start.min(initial=0), self.window, self.name)
+        self.unmatched = surplus(self.kinds, self.split)

@@ -1,0 +1,105 @@
+"""A feed's three timetable files, with their rows gathered by trip."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from ttcompress.clock import parse_time
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.arrays import Ints, Mask, offsets_from, ranges, text_array
+from ttcompress.gtfs.feed import Feed
+from ttcompress.gtfs.table import Column, Table
+
+BLANK = -1
+UNREADABLE = -2
+
+_WHOLE_NUMBER = re.compile(r"(\d{1,18})(\.0*)?", re.ASCII)
+
+
+def seconds(text: str) -> int:
+    """A time cell as a number: seconds, BLANK or UNREADABLE."""
+    time = parse_time(text)
+    return time if time is not None else UNREADABLE if text else BLANK
+
+
+def whole_number(text: str) -> int:
+    match = _WHOLE_NUMBER.fullmatch(text)
+    return int(match[1]) if match else UNREADABLE
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The rows of one table, trip by trip: those of trip t are order[offsets[t] : offsets[t + 1]]."""
+
+    table: Table
+    trip: Ints
+    """For each row of the table, its trip."""
+    order: Ints
+    offsets: Ints
+
+    @classmethod
+    def gather(cls, table: Table, ids: Column, rank: Ints | None = None) -> "Rows":
+        trip = table["trip_id"].positions_in(ids.values)
+        key = trip
+        if rank is not None:
+            key = trip.astype(np.int64)
+            key *= int(rank.max(initial=0)) + 1
+            key += rank
+        order = np.argsort(key, kind="stable").astype(np.int32)
+        return cls(table, trip, order, offsets_from(np.bincount(trip, minlength=len(ids.values))))
+
+    @cached_property
+    def counts(self) -> Ints:
+        return np.diff(self.offsets)
+
+    def of(self, trips: Ints) -> Ints:
+        return self.order[ranges(self.offsets[trips], self.counts[trips])]
+
+    def of_one(self, trip: int) -> Ints:
+        return self.order[self.offsets[trip] : self.offsets[trip + 1]]
+
+    def trips_with(self, rows: Mask | Ints) -> Mask:
+        found = np.zeros(len(self.counts), np.bool_)
+        found[self.trip[rows]] = True
+        return found
+
+    def first(self, name: str) -> Column:
+        """For each trip, the cell in its first row; blank if it has no row."""
+        has_rows = self.counts > 0
+        cells = self.table[name].take(self.order[self.offsets[:-1][has_rows]])
+        return Column.concat([Column.of([""]), cells]).take(np.cumsum(has_rows) * has_rows)
+
+
+class Timetable:
+    """Every trip_id in any of the three files is a trip, numbered in the order of trips.txt."""
+
+    def __init__(self, label: str, trips: Table, stop_times: Table, frequencies: Table) -> None:
+        self.label = label
+        named = [table["trip_id"].values for table in (trips, stop_times, frequencies) if len(table)]
+        self.ids = Column.encode(pa.concat_arrays([text_array([]), *named]).unique())
+        self.size = len(self.ids.values)
+        self.trips = Rows.gather(trips, self.ids)
+        self.stops = Rows.gather(stop_times, self.ids, self.sequence_ranks(stop_times))
+        self.frequencies = Rows.gather(frequencies, self.ids)
+        self.first_departure = self.stops.first("departure_time").parsed(seconds)
+
+    @classmethod
+    def read(cls, feed: Feed) -> "Timetable":
+        """Without the columns that the feed's options drop."""
+        trips, stop_times = (feed.table(name).without(feed.options.drop) for name in spec.TIMETABLE_FILES[:2])
+        return cls(feed.label, trips, stop_times, feed.table(spec.FREQUENCIES))
+
+    @staticmethod
+    def sequence_ranks(stop_times: Table) -> Ints:
+        """Each row's stop_sequence as its rank among all of them. Equal numbers rank equal."""
+        column = stop_times["stop_sequence"]
+        numbers = np.array([whole_number(text) for text in column.values.to_pylist()], np.int64)
+        return np.unique(numbers, return_inverse=True)[1].astype(column.codes.dtype)[column.codes]
+
+    @cached_property
+    def row_counts(self) -> Ints:
+        """For each trip, its rows in the three files together."""
+        return self.trips.counts + self.stops.counts + self.frequencies.counts

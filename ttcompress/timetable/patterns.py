@@ -1,0 +1,79 @@
+"""Which trips agree in what. A pattern is the trips that agree in everything but id and starting time."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.arrays import Ints, combine, number_sequences, offsets_from
+from ttcompress.gtfs.table import Column
+from ttcompress.timetable.model import Rows, Timetable, seconds, whole_number
+
+Spelling = Callable[[str, Column], Column]
+"""Given a column's name and cells, the cells as they are to be compared."""
+
+_NO_TIME = -(2**30)  # and below: further from zero than any difference of two times
+
+
+class Aspect(NamedTuple):
+    file: str
+    column: str
+
+
+ROUTE = Aspect(spec.TRIPS, "route_id")
+SERVICE = Aspect(spec.TRIPS, "service_id")
+STOPS = Aspect(spec.STOP_TIMES, "stop_id")
+TIMES = tuple(Aspect(spec.STOP_TIMES, name) for name in spec.STOP_CLOCKS)
+
+
+def as_written(name: str, column: Column) -> Column:
+    if name == "stop_sequence":
+        return column.rewritten(lambda text: str(number) if (number := whole_number(text)) >= 0 else text)
+    return column
+
+
+class Likeness:
+    """For each column, a number for each trip that is equal exactly where the trips' cells are.
+
+    Times count from the trip's first departure. Given several timetables, their trips follow
+    one another and share one numbering.
+    """
+
+    def __init__(self, timetables: Sequence[Timetable], spelling: Spelling = as_written) -> None:
+        self.numbers: dict[Aspect, Ints] = {}
+        for sides in ([timetable.trips for timetable in timetables], [each.stops for each in timetables]):
+            offsets = offsets_from(np.concatenate([rows.counts for rows in sides]))
+            names = dict.fromkeys(name for rows in sides for name in rows.table.columns if name != "trip_id")
+            for name in names:
+                aspect = Aspect(sides[0].table.name, name)
+                columns = [spelling(name, rows.table[name]) for rows in sides]
+                if aspect in TIMES:
+                    cells = _relative_times(timetables, columns)
+                else:
+                    ordered = [column.take(rows.order) for column, rows in zip(columns, sides, strict=True)]
+                    cells = Column.concat(ordered).codes
+                self.numbers[aspect] = number_sequences(cells, offsets)
+
+    def patterns(self, ignoring: Collection[str] = ()) -> Ints:
+        return self.groups(aspect for aspect in self.numbers if aspect.column not in ignoring)
+
+    def groups(self, aspects: Iterable[Aspect]) -> Ints:
+        return combine(*(self.numbers[aspect] for aspect in aspects if aspect in self.numbers))
+
+
+def _relative_times(timetables: Sequence[Timetable], columns: Sequence[Column]) -> Ints:
+    """In trip order. A blank or unreadable cell gets a number of its own, by its text."""
+    timeless: dict[str, int] = {}
+
+    def parse(text: str) -> int:
+        time = seconds(text)
+        return time if time >= 0 else _NO_TIME - timeless.setdefault(text, len(timeless))
+
+    def relative(stops: Rows, origins: Ints, column: Column) -> Ints:
+        times = column.take(stops.order).parsed(parse)
+        np.subtract(times, np.repeat(np.maximum(origins, 0), stops.counts), out=times, where=times >= 0)
+        return times
+
+    sides = zip(timetables, columns, strict=True)
+    return np.concatenate([relative(each.stops, each.first_departure, column) for each, column in sides])

@@ -1,0 +1,58 @@
+"""Make new trips.txt and stop_times.txt out of copies of a timetable's trips."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ttcompress.clock import format_time
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.arrays import Ints
+from ttcompress.gtfs.table import Column, Table
+from ttcompress.timetable.model import Rows, Timetable, seconds
+
+
+class Copies(NamedTuple):
+    source: Ints
+    """The trip that each is a copy of."""
+    ids: Column
+    start: Ints
+    """Its first departure."""
+
+
+def rebuild(timetable: Timetable, copies: Copies) -> list[Table]:
+    def copied(rows: Rows) -> Table:
+        owners = np.repeat(np.arange(len(copies.source), dtype=np.int32), rows.counts[copies.source])
+        return rows.table.take(rows.of(copies.source)).replacing({"trip_id": copies.ids.take(owners)})
+
+    stop_times = copied(timetable.stops)
+    delays = copies.start - timetable.first_departure[copies.source]
+    if delays.any():
+        delays = np.repeat(delays.astype(np.int32), timetable.stops.counts[copies.source])
+        clocks = {name: _delayed(stop_times[name], delays) for name in spec.STOP_CLOCKS if name in stop_times}
+        stop_times = stop_times.replacing(clocks)
+    return [copied(timetable.trips), stop_times]
+
+
+def _delayed(column: Column, delays: Ints) -> Column:
+    """Cells that hold no time stay as they are."""
+    times = column.parsed(seconds)
+    keys = np.where(times >= 0, times + delays, ~column.codes.astype(np.int32))
+    return Column.formatted(keys, lambda key: format_time(key) if key >= 0 else column.values[~key].as_py())
+
+
+class IdMaker:
+    """Hands out trip ids, none of them twice."""
+
+    def __init__(self, reserved: Iterable[str]) -> None:
+        self.taken = set(reserved)
+
+    def for_run(self, trip_id: str, start: int) -> str:
+        """A new id for the run of `trip_id` that leaves at `start`."""
+        wanted = new = f"{trip_id}_{format_time(start).replace(':', '')}"
+        attempt = 1
+        while new in self.taken:
+            attempt += 1
+            new = f"{wanted}_{attempt}"
+        self.taken.add(new)
+        return new
