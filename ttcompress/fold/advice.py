@@ -1,0 +1,84 @@
+"""Why trips stayed unfolded, and what dropping a column would save."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ttcompress.fold.groups import Groups, departure_sets
+from ttcompress.fold.templates import HEADWAYS
+from ttcompress.gtfs.arrays import Ints, Mask
+from ttcompress.gtfs.table import HIDDEN
+from ttcompress.options import ESSENTIAL_COLUMNS
+from ttcompress.progressions.greedy import back_to_back
+from ttcompress.timetable.model import Timetable
+from ttcompress.timetable.patterns import ROUTE, SERVICE, STOPS, TIMES, Likeness
+from ttcompress.timetable.runs import Runs
+
+_WORTH_SAYING = 0.05  # of the output's rows
+_MOST_HINTS = 3
+_PER_TRIP_COLUMNS = ("block_id", "trip_short_name")  # often each hides the other
+
+
+class Hint(NamedTuple):
+    drop: tuple[str, ...]
+    rows: int
+    """The output would have at most this many."""
+
+
+def unfolded_reasons(
+    timetable: Timetable, likeness: Likeness, patterns: Ints, free: Mask, left: Mask
+) -> dict[str, int]:
+    """Count the trips in `left`, which were free to fold and did not, by the nearest thing to a twin."""
+
+    def has_twin(groups: Ints) -> Mask:
+        return np.bincount(groups[free], minlength=timetable.size)[groups] > 1
+
+    reasons = {
+        "already folded as far as it goes": timetable.frequencies.counts > 0,
+        "folding would save no rows": has_twin(patterns),
+        "differs from its twins in a column such as a name or block": has_twin(
+            likeness.groups([ROUTE, SERVICE, STOPS, *TIMES])
+        ),
+        "has running times of its own": has_twin(likeness.groups([ROUTE, SERVICE, STOPS])),
+        "alone with its route, service and stops": left,
+    }
+    counts = {}
+    for reason, trips in reasons.items():
+        counts[reason] = int((trips & left).sum())
+        left = left & ~trips
+    return {reason: number for reason, number in counts.items() if number}
+
+
+def drop_hints(timetable: Timetable, runs: Runs, likeness: Likeness, free: Mask, rows: int) -> list[Hint]:
+    """The optional columns whose dropping would save most, given that the output has `rows`."""
+    present = dict.fromkeys(aspect.column for aspect in likeness.numbers)
+    optional = [name for name in present if name not in ESSENTIAL_COLUMNS and HIDDEN not in name and name]
+    candidates: list[tuple[str, ...]] = [(name,) for name in optional]
+    if all(name in present for name in _PER_TRIP_COLUMNS):
+        candidates.append(_PER_TRIP_COLUMNS)
+
+    pinned_rows = int(timetable.row_counts[~free].sum())
+    pattern_count = _count(likeness.patterns(), free)
+    hints: list[Hint] = []
+    for drop in candidates:
+        patterns = likeness.patterns(ignoring=drop)
+        if _count(patterns, free) > (1 - _WORTH_SAYING / 2) * pattern_count:
+            continue
+        hint = Hint(drop, pinned_rows + _one_template_rows(Groups.of(timetable, runs, patterns, free)))
+        to_beat = min([rows, *(fewer.rows for fewer in hints if set(fewer.drop) < set(drop))])
+        if hint.rows <= (1 - _WORTH_SAYING) * to_beat:
+            hints.append(hint)
+    return sorted(hints, key=lambda hint: hint.rows)[:_MOST_HINTS]
+
+
+def _count(patterns: Ints, free: Mask) -> int:
+    return int(np.count_nonzero(np.bincount(patterns[free])))
+
+
+def _one_template_rows(groups: Groups) -> int:
+    total = int(groups.rows[groups.is_lone].sum())
+    for _, departures, stops, rows in groups.foldable():
+        sets = [list(each) for each in departure_sets(departures)]
+        windows = sum(len(back_to_back(each, HEADWAYS)) for each in sets if len(each) > 1)
+        total += min(rows, len(sets) * (stops + 1) + windows)
+    return total

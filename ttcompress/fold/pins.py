@@ -1,0 +1,56 @@
+"""The trips that must stay as they are, and why."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.arrays import Mask
+from ttcompress.options import Profile
+from ttcompress.timetable.faults import Fault
+from ttcompress.timetable.model import Timetable, seconds
+from ttcompress.timetable.runs import Runs
+
+
+def find_pins(
+    timetable: Timetable, runs: Runs, faults: Sequence[Fault], named: Mapping[str, Mask], profile: Profile
+) -> dict[str, Mask]:
+    """Pinned trips by reason, each under the first reason that holds for it."""
+    reasons = [(f"faulty: {fault.kind}", fault.trips) for fault in faults]
+    reasons += [(f"named in {name}", trips) for name, trips in named.items()]
+    reasons += _unfoldable(timetable, runs)
+    if profile == "cautious":
+        reasons += [(f"cautious profile: {why}", trips) for why, trips in _risky(timetable, runs)]
+    pins = {}
+    free = np.ones(timetable.size, np.bool_)
+    for reason, trips in reasons:
+        if (trips & free).any():
+            pins[reason] = trips & free
+            free &= ~trips
+    return pins
+
+
+def _unfoldable(timetable: Timetable, runs: Runs) -> Iterator[tuple[str, Mask]]:
+    stops, frequencies = timetable.stops, timetable.frequencies
+    inexact = frequencies.table["exact_times"].where(lambda text: text in ("", "0"))
+    yield "no exact times (exact_times=0)", frequencies.trips_with(inexact)
+    flexible = [
+        stops.trips_with(stops.table[name].filled()) for name in spec.FLEX_WINDOWS if name in stops.table
+    ]
+    if flexible:
+        yield "on demand (Flex windows)", np.logical_or.reduce(flexible)
+    yield "fewer than two stops", stops.counts < 2
+    yield "no first departure", timetable.first_departure < 0
+    yield "frequency rows that cannot be expanded", frequencies.trips_with(~runs.windows.exact)
+
+
+def _risky(timetable: Timetable, runs: Runs) -> Iterator[tuple[str, Mask]]:
+    """What some trip planners read wrongly once it is folded."""
+    stops = timetable.stops
+    yield "in a block", timetable.trips.first("block_id").filled()
+    arrival = stops.first("arrival_time").parsed(seconds)
+    yield "waits at its first stop", (arrival >= 0) & (arrival != timetable.first_departure)
+    odd = np.isin(np.arange(timetable.size), runs.trip[runs.start % 60 != 0])
+    for name in spec.STOP_CLOCKS:
+        odd |= stops.trips_with(stops.table[name].where(lambda text: max(0, seconds(text)) % 60 != 0))
+    yield "not on whole minutes", odd

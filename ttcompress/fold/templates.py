@@ -1,0 +1,64 @@
+"""What a template is, what it costs, and the frequency rows that spell it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from ttcompress.progressions import Progression
+from ttcompress.progressions.greedy import back_to_back
+
+# end_time must lie strictly between two departures, which a headway of one second rules out.
+HEADWAYS = range(2, 7201)
+_LONE_HEADWAY = 3600
+
+Template = list[Progression]
+"""Progressions in time order that do not interleave. With a single run, it is an explicit trip."""
+
+
+class Window(NamedTuple):
+    start: int
+    end: int
+    headway: int
+
+
+def is_explicit(template: Template) -> bool:
+    return len(template) == 1 and template[0].length == 1
+
+
+def cost(templates: Iterable[Template], stops: int) -> int:
+    """Rows in trips.txt, stop_times.txt and frequencies.txt."""
+    return sum(stops + 1 + (0 if is_explicit(template) else len(template)) for template in templates)
+
+
+def explicit(departure: int) -> Template:
+    return [Progression(departure, 0, 1)]
+
+
+def single_template(departures: Sequence[int]) -> Template:
+    """Sorted, distinct `departures` in the fewest rows that one template allows."""
+    return [
+        Progression(
+            departures[run[0]], departures[run[1]] - departures[run[0]] if len(run) > 1 else 0, len(run)
+        )
+        for run in back_to_back(departures, HEADWAYS)
+    ]
+
+
+def writable(progressions: Iterable[Progression]) -> Iterator[Progression]:
+    """A progression whose step is no headway falls apart into single runs."""
+    for progression in progressions:
+        if progression.step in HEADWAYS:
+            yield progression
+        else:
+            yield from (Progression(departure, 0, 1) for departure in progression)
+
+
+def windows(template: Template) -> Iterator[Window]:
+    """Each row ends after its last departure, before one more would leave, and by the next row's start."""
+    for row, following in zip(template, [*template[1:], None], strict=True):
+        last = row.last
+        room = following.start - last if following else HEADWAYS[-1]
+        # A single run has no headway of its own; the wait for the next is what a rider would expect.
+        headway = row.step or (min(max(room, HEADWAYS[0]), HEADWAYS[-1]) if following else _LONE_HEADWAY)
+        latest = last + min(headway - 1, room)
+        whole_minute = latest - latest % 60
+        yield Window(row.start, whole_minute if whole_minute > last else latest, headway)
