@@ -94,7 +94,7 @@ def combine(*keys: Ints) -> Ints:
 
 def first_of_each(codes: Ints) -> Ints:
     """Where each code first appears, given that they are numbered in that order."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=np.int32(-1)))
 
 
 def number_sequences(values: Ints, offsets: Ints) -> Ints:

@@ -31,6 +31,12 @@ def check_target(target: Path, inputs: Iterable[Path], *, force: bool, folder: b
         raise OutputError(f"{target}: already exists; use --force to replace it")
 
 
+def check_writable(target: Path) -> None:
+    folder = next(parent for parent in target.resolve().parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK | os.X_OK):
+        raise OutputError(f"{target}: cannot be written, as {folder} is no folder that you may write to")
+
+
 @contextmanager
 def publishing(target: Path) -> Iterator[Path]:
     """A path to write a file or folder to. It becomes `target` if the block ends without an error."""

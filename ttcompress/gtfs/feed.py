@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 
+from ttcompress.gtfs import spec
 from ttcompress.gtfs.locate import locate_feed
 from ttcompress.gtfs.members import Member
 from ttcompress.gtfs.reader import TableFile
@@ -25,6 +26,11 @@ class Feed:
 
     def file(self, name: str) -> TableFile:
         return self._opened.setdefault(name, TableFile(name, self.files[name], self.label, self.options))
+
+    def check_columns(self) -> None:
+        """Raise if a required column is missing, for callers that may not read the timetable."""
+        for name in (spec.TRIPS, spec.STOP_TIMES):
+            self.file(name).column_names()
 
     def table_names(self) -> list[str]:
         """The files that may hold tables."""

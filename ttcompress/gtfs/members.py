@@ -84,6 +84,10 @@ def zip_members(file: IO[bytes], label: str, limits: Limits) -> list[Member]:
     return within_limits((_zip_member(archive, info, label) for info in archive.infolist()), label, limits)
 
 
+def file_member(path: Path, name: str) -> Member:
+    return Member(name, path.stat().st_size, partial(_file_chunks, path))
+
+
 def within_limits(members: Iterable[Member], label: str, limits: Limits) -> list[Member]:
     accepted, size = [], 0
     for member in members:
@@ -119,8 +123,7 @@ def _folder_members(root: Path) -> Iterator[Member]:
             yield Member(Path(folder).relative_to(root).as_posix() + "/", 0, lambda: iter(()))
         for path in sorted(Path(folder, name) for name in files):
             if path.is_file():
-                name = path.relative_to(root).as_posix()
-                yield Member(name, path.stat().st_size, partial(_file_chunks, path))
+                yield file_member(path, path.relative_to(root).as_posix())
 
 
 def _file_chunks(path: Path) -> Iterator[bytes]:

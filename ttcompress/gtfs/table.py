@@ -70,6 +70,13 @@ class Column:
         merged = Column.encode(values)
         return Column(merged.codes[self.codes], merged.values)
 
+    def compacted(self) -> "Column":
+        """Only the values in use, numbered as they first appear."""
+        if len(self.values) == 1:
+            return self
+        used = Column.encode(to_arrow(self.codes))
+        return Column(used.codes, self.values.take(used.values))
+
     def rewritten(self, rewrite: Callable[[str], str]) -> "Column":
         return self.respelled(text_array([rewrite(value) for value in self.values.to_pylist()]))
 

@@ -1,0 +1,108 @@
+"""A column of codes, numbered as they first appear: which rows hold equal values."""
+
+import numpy as np
+
+from ttcompress.archive.context import (
+    Context,
+    Sorting,
+    differences,
+    read_sorting,
+    running_sums,
+    unsorted,
+    write_key,
+)
+from ttcompress.archive.plain import array_cost, read_array, write_array
+from ttcompress.archive.streams import Coded, Source, cheapest, require, scalars, sequence, unzigzag, zigzag
+from ttcompress.gtfs.arrays import Ints, Mask, combine, first_of_each
+
+_ALL_NEW, _ALL_SAME, _NAMED, _STEPS, _GROUPED = range(5)
+_SAME, _NEW, _FIRST_KNOWN = range(3)
+_DEEPEST = 2
+
+
+def write_codes(codes: Ints, context: Context, depth: int = 0) -> Coded:
+    if not len(codes) or codes[-1] == len(codes) - 1:
+        return scalars(_ALL_NEW)
+    if not codes.any():
+        return scalars(_ALL_SAME)
+    codes = codes.astype(np.int64)
+    is_new = _is_new(codes)
+    ways = [
+        sequence(scalars(_NAMED), write_array(np.where(is_new, 0, codes + 1))),
+        sequence(scalars(_STEPS), write_array(_steps(codes, is_new))),
+    ]
+    if depth < _DEEPEST:
+        sample = combine(codes[context.sample_rows])
+        key = context.best_key(lambda sorting: _grouped_cost(sample, sorting))
+        symbols, firsts = _grouped(codes, context.sorting(key))
+        if len(firsts) < len(codes):
+            rest = write_codes(codes[firsts], context.take(firsts), depth + 1)
+            ways.append(sequence(scalars(_GROUPED), write_key(key), write_array(symbols), rest))
+    return cheapest(ways)
+
+
+def read_codes(source: Source, context: Context) -> Ints:
+    form = source.scalar()
+    require(form <= _GROUPED, "unknown code form")
+    if form in (_ALL_NEW, _ALL_SAME):
+        return np.arange(context.size) * (form == _ALL_NEW)
+    if form == _GROUPED:
+        return _read_grouped(source, context)
+    symbols = read_array(source, context.size)
+    is_new = symbols == 0
+    known = symbols - 1 if form == _NAMED else unzigzag(symbols - 1)
+    codes = np.where(is_new, np.cumsum(is_new) - 1, known)
+    codes = codes if form == _NAMED else running_sums(codes, is_new)
+    require(((codes >= 0) & (codes < np.cumsum(is_new))).all(), "a code is used before it appears")
+    return codes
+
+
+def _is_new(codes: Ints) -> Mask:
+    is_new = np.zeros(len(codes), np.bool_)
+    is_new[first_of_each(codes)] = True
+    return is_new
+
+
+def _steps(codes: Ints, is_new: Mask) -> Ints:
+    """Retracing an earlier path, forwards or backwards, is a run of one symbol."""
+    return np.where(is_new, 0, zigzag(differences(codes)) + 1)
+
+
+def _grouped(codes: Ints, sorting: Sorting) -> tuple[Ints, Ints]:
+    """Within each group of the key, say of each row: as before, new here, or the group's n-th code.
+
+    Returns those symbols, and the rows whose code is new to their group.
+    """
+    order, starts_group = sorting
+    group = np.cumsum(starts_group) - 1
+    pairs = combine(group, codes[order])
+    firsts = first_of_each(pairs)
+    symbols = pairs - pairs[starts_group][group] + _FIRST_KNOWN
+    symbols[1:][pairs[1:] == pairs[:-1]] = _SAME
+    symbols[firsts] = _NEW
+    return symbols[~starts_group], np.sort(order[firsts])
+
+
+def _grouped_cost(codes: Ints, sorting: Sorting) -> float:
+    symbols, firsts = _grouped(codes, sorting)
+    rest = codes[firsts]
+    # The rest gets a key of its own, which will make it cheaper than it looks here.
+    return array_cost(symbols) + 0.7 * array_cost(np.where(_is_new(rest), 0, rest + 1))
+
+
+def _read_grouped(source: Source, context: Context) -> Ints:
+    order, starts_group = read_sorting(source, context)
+    symbols = np.full(context.size, _NEW)
+    symbols[~starts_group] = read_array(source, int((~starts_group).sum()))
+    is_new = symbols == _NEW
+    newest = np.cumsum(is_new) - 1
+    pairs = np.where(
+        is_new, newest, newest[starts_group][np.cumsum(starts_group) - 1] + symbols - _FIRST_KNOWN
+    )
+    pairs = pairs[symbols != _SAME][np.cumsum(symbols != _SAME) - 1]
+
+    firsts = order[is_new]
+    require(len(firsts) < context.size, "a grouping saves nothing")
+    in_row_order = np.argsort(firsts)
+    codes = unsorted(read_codes(source, context.take(firsts[in_row_order])), in_row_order)
+    return unsorted(codes[pairs], order)

@@ -1,0 +1,135 @@
+"""What the reader already knows about the rows of a table, and the orders that this gives.
+
+A *field* is an integer for each row: usually the codes of a column that came earlier. A *key* is
+a list of fields. Sorting by the right key puts like values side by side, where they cost little.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ttcompress.archive.streams import Coded, Source, require, scalars
+from ttcompress.gtfs.arrays import Ints, Mask, narrow
+
+Key = tuple[int, ...]
+
+_SAMPLE_ROWS = 12_000
+_LONGEST_KEY = 3
+_CHEAP = 16  # bytes, below which a better key is not worth looking for
+_WORTH_EXTENDING = 150
+
+
+class Sorting(NamedTuple):
+    order: Ints
+    starts_group: Mask
+    """In that order, the rows whose key differs from the row before."""
+
+
+class Context:
+    def __init__(self, size: int, fields: Sequence[Ints] = ()) -> None:
+        self.size = size
+        self.fields = list(fields)
+        self._sortings: dict[Key, Sorting] = {}
+        self._sample: Context | None = None
+
+    def add(self, field: Ints) -> None:
+        self.fields.append(field)
+        if self._sample is not None:
+            self._sample.add(field[self.sample_rows])
+
+    def copy(self) -> "Context":
+        copy = Context(self.size, self.fields)
+        copy._sortings = dict(self._sortings)
+        copy._sample = self._sample.copy() if self._sample else None
+        return copy
+
+    def take(self, rows: Ints | Mask) -> "Context":
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return self if len(rows) == self.size else Context(len(rows), [field[rows] for field in self.fields])
+
+    def sorting(self, key: Key) -> Sorting:
+        if key not in self._sortings:
+            fields = [_narrowed(self.fields[number]) for number in key]
+            order = np.lexsort(fields[::-1]) if key else np.arange(self.size)
+            starts_group = np.arange(self.size) == 0
+            for field in fields:
+                ordered = field[order]
+                starts_group[1:] |= ordered[1:] != ordered[:-1]
+            if self.size > _SAMPLE_ROWS:
+                self._sortings.clear()  # too large to keep many of
+            self._sortings[key] = Sorting(order, starts_group)
+        return self._sortings[key]
+
+    def restarts(self) -> Mask:
+        """The first row, and each row where field 0 changes: the start of a list or a shape."""
+        if not self.fields:
+            return np.arange(self.size) == 0
+        return np.diff(self.fields[0].astype(np.int64), prepend=-(2**62)) != 0
+
+    @property
+    def sample_rows(self) -> slice:
+        """The rows on which keys are tried."""
+        first = max(0, self.size - _SAMPLE_ROWS) // 2
+        return slice(first, first + _SAMPLE_ROWS)
+
+    @property
+    def sample(self) -> "Context":
+        if self.size <= _SAMPLE_ROWS:
+            return self
+        if self._sample is None:
+            self._sample = Context(_SAMPLE_ROWS, [field[self.sample_rows] for field in self.fields])
+        return self._sample
+
+    def best_key(self, cost: Callable[[Sorting], float]) -> Key:
+        """Search greedily, a field at a time. `cost` is given sortings of the sample."""
+        sample = self.sample
+        costs: dict[Key, float] = {(): cost(sample.sorting(()))}
+        useful = [number for number, field in enumerate(sample.fields) if len(field) and np.ptp(field)]
+        best: Key = ()
+        for length in range(_LONGEST_KEY):
+            if len(best) < length or costs[best] < (_WORTH_EXTENDING if best else _CHEAP):
+                break
+            others = [number for number in useful if number not in best]
+            for key in [(number, *best) for number in others] + [(*best, number) for number in others]:
+                if key not in costs:
+                    costs[key] = cost(sample.sorting(key)) + len(key)
+                    if costs[key] < _CHEAP / 2:
+                        return key
+            best = min(costs, key=costs.__getitem__)
+        return best
+
+
+def write_key(key: Key) -> Coded:
+    return scalars(len(key), *key)
+
+
+def read_sorting(source: Source, context: Context) -> Sorting:
+    length = source.scalar()
+    require(length <= len(context.fields), "a key has too many fields")
+    return context.sorting(tuple(source.scalar() for _ in range(length)))
+
+
+def unsorted(values: Ints, order: Ints) -> Ints:
+    """Undo values = original[order]."""
+    original = np.empty_like(values)
+    original[order] = values
+    return original
+
+
+def differences(numbers: Ints, restarts: Mask | None = None) -> Ints:
+    steps = np.array(numbers, np.int64)
+    steps[1:] -= numbers[:-1]
+    return steps if restarts is None else np.where(restarts, numbers, steps)
+
+
+def running_sums(steps: Ints, restarts: Mask) -> Ints:
+    """Undo `differences`."""
+    totals = np.cumsum(steps)
+    return totals - (totals - steps)[restarts][np.cumsum(restarts) - 1]
+
+
+def _narrowed(field: Ints) -> Ints:
+    # NumPy sorts 16-bit keys by radix, several times faster.
+    largest = int(field.max(initial=0))
+    return narrow(field, largest + 1) if field.min(initial=0) >= 0 and largest < 2**16 else field

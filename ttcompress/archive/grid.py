@@ -1,0 +1,139 @@
+"""Cut a text file into columns so that joining them gives its exact bytes back.
+
+Every line is a row, however odd. A cell is a *core*, its value, inside a *frame*: the quotes,
+padding, delimiter and line end around it. A file's dialect is then just the frames, which are
+nearly constant, and a missing cell is an empty core in an empty frame.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ttcompress.archive.streams import require
+from ttcompress.gtfs.arrays import Ints, bytes_array, offsets_from, slices, to_arrow, to_ints
+from ttcompress.gtfs.blocks import whole_lines
+from ttcompress.gtfs.encoding import as_utf8, marked_encoding
+from ttcompress.gtfs.header import find_header
+from ttcompress.gtfs.members import Member
+from ttcompress.gtfs.table import Column
+from ttcompress.gtfs.writer import render, rendered_size
+from ttcompress.limits import Limits
+
+# Text in the others is modelled as UTF-8. Any other encoding is left as the bytes that it is.
+ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+CORE = b"_"  # its place in a frame
+
+_LF, _CR, _QUOTE = b'\n\r"'
+_POSITION = re.compile(rb"(-?\d++\.\d++)(\s*+,\s*+)(-?\d++\.\d++)")
+
+
+@dataclass(frozen=True)
+class Grid:
+    head: bytes
+    """Everything before the first row."""
+    pieces: Sequence[Column]
+    """Core, frame, core, frame, ..."""
+    encoding: int = 0
+    names: Sequence[str] = ()
+    """Of the columns. Only the writer knows them, and uses them to choose its models."""
+
+    @property
+    def size(self) -> int:
+        return len(self.pieces[0].codes)
+
+    def core(self, name: str) -> int | None:
+        """The number of the piece that holds a column's values."""
+        return 2 * self.names.index(name) if name in self.names else None
+
+    def take(self, rows: Ints) -> "Grid":
+        return replace(self, pieces=[piece.take(rows) for piece in self.pieces])
+
+    def chunks(self, size: int) -> Iterator[bytes]:
+        """The file, which must not come out much larger than `size`."""
+        cells = list(chain(*map(_framed, self.pieces[::2], self.pieces[1::2])))
+        require(rendered_size(cells) <= 2 * size, "a file is larger than stated")
+        for chunk in chain([self.head], render(cells)):
+            yield chunk.decode().encode(ENCODINGS[self.encoding]) if self.encoding else chunk
+
+
+def cut_table(member: Member, name: str, limits: Limits) -> Grid | None:
+    """None if the file has no header or no rows. Raises UnicodeError if it belies its byte-order mark."""
+    encoding = marked_encoding(next(member.chunks(), b""))
+    number = ENCODINGS.index(encoding.codec)
+    blocks = whole_lines(
+        as_utf8(member.chunks(), encoding) if number else member.chunks(), limits, member.name
+    )
+    first = next(blocks, b"")
+    start = first[: 2**16].decode(errors="surrogateescape")
+    header = find_header(start, name)
+    if header is None or len(header.names) > limits.columns:
+        return None
+    head = start[: header.end].encode(errors="surrogateescape")
+    delimiter, width = ord(header.delimiter), len(header.names)
+    batches = [_cells(block, delimiter, width) for block in chain([first[len(head) :]], blocks) if block]
+    if not batches:
+        return None
+    columns = (Column.concat(parts) for parts in zip(*batches, strict=True))
+    pieces = [piece for column in columns for piece in _unframed(column, header.delimiter)]
+    return Grid(head, pieces, number, header.names)
+
+
+def cut_geojson(data: bytes) -> Grid | None:
+    """A row for each position: the text before it, its longitude, the comma, and its latitude."""
+    parts = _POSITION.split(data)
+    if len(parts) == 1 or b"\0" in data:
+        return None
+    parts += [b""] * 3
+    bare = Column(np.zeros(len(parts) // 4, np.uint8), bytes_array([CORE]))
+    pieces = [piece for first in range(4) for piece in (Column.encode(bytes_array(parts[first::4])), bare)]
+    return Grid(b"", pieces, names=("before", "shape_pt_lon", "between", "shape_pt_lat"))
+
+
+def _cells(block: bytes, delimiter: int, width: int) -> list[Column]:
+    """Each cell with its frame. The last column takes whatever else its line holds."""
+    data = np.frombuffer(block, np.uint8)
+    ends_line = data == _LF
+    ends_line[:-1] |= (data[:-1] == _CR) & ~ends_line[1:]
+    ends_line[-1] = True
+    cuts = np.flatnonzero(ends_line | (data == delimiter))
+    if b'"' in block:
+        quotes = np.searchsorted(np.flatnonzero(data == _QUOTE), cuts)
+        at_line_start = np.maximum.accumulate(np.where(ends_line[cuts], quotes, 0))
+        cuts = cuts[(quotes - at_line_start) % 2 == 0]
+    counts = np.diff(np.flatnonzero(ends_line[cuts]), prepend=-1)
+    if counts.max() > width:
+        column = np.arange(len(cuts)) - np.repeat(offsets_from(counts)[:-1], counts)
+        cuts, counts = cuts[(column < width - 1) | ends_line[cuts]], np.minimum(counts, width)
+    cells = slices(block, np.concatenate([[0], cuts + 1, [len(block)]]))
+    firsts, absent = offsets_from(counts)[:-1], len(cuts)
+    return [
+        Column.encode(cells.take(to_arrow(np.where(column < counts, firsts + column, absent))))
+        for column in range(width)
+    ]
+
+
+def _unframed(column: Column, delimiter: str) -> tuple[Column, Column]:
+    text, framing = column.values.view(pa.large_string()), ' \t"\r\n' + delimiter
+    whole, without_lead, core = (
+        to_ints(pc.binary_length(each))
+        for each in (text, pc.ascii_ltrim(text, framing), pc.ascii_trim(text, framing))
+    )
+    lead = np.where(core > 0, whole - without_lead, 0)
+    sizes = np.column_stack([lead, core, whole - lead - core]).ravel()
+    thirds = slices(column.values.buffers()[2] or b"", offsets_from(sizes))
+    leads, cores, trails = (thirds.take(to_arrow(np.arange(first, len(sizes), 3))) for first in range(3))
+    frames = pc.binary_join_element_wise(leads, trails, bytes_array([CORE])[0])
+    return column.respelled(cores), column.respelled(frames)
+
+
+def _framed(core: Column, frame: Column) -> list[Column]:
+    halves = [value.partition(CORE)[::2] for value in frame.values.to_pylist()]
+    leads, trails = (bytes_array(side) for side in zip(*halves, strict=True))
+    if len(halves) == 1:
+        return [Column(core.codes, pc.binary_join_element_wise(leads[0], trails[0], core.values))]
+    return [Column(frame.codes, leads), core, Column(frame.codes, trails)]

@@ -1,0 +1,192 @@
+"""The three byte streams that every model writes to, and their primitives."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ttcompress.gtfs.arrays import Ints
+
+_ESTIMATOR = pa.Codec("zstd", 1)
+_ESTIMATOR_OVERHEAD = 10
+
+
+class Damaged(Exception):
+    """The streams do not hold what the format says they must."""
+
+
+def require(condition: object, what: str) -> None:
+    if not condition:
+        raise Damaged(what)
+
+
+class Coded(NamedTuple):
+    """One way of writing something. Writers make several and keep the cheapest."""
+
+    numbers: bytes = b""
+    text: bytes = b""
+    noise: bytes = b""
+    """What no compressor would shrink."""
+    cost: float = 0
+    """An estimate of the compressed size."""
+
+
+def sequence(*parts: Coded) -> Coded:
+    numbers, text, noise, costs = zip(Coded(), *parts, strict=True)
+    return Coded(b"".join(numbers), b"".join(text), b"".join(noise), sum(costs))
+
+
+def cheapest(ways: Iterable[Coded]) -> Coded:
+    return min(ways, key=lambda way: way.cost)
+
+
+def estimate(data: bytes) -> float:
+    if len(data) < 2 * _ESTIMATOR_OVERHEAD:
+        return 0.75 * len(data)
+    return min(0.9 * len(data), float(_ESTIMATOR.compress(data).size - _ESTIMATOR_OVERHEAD))
+
+
+def as_numbers(data: bytes) -> Coded:
+    return Coded(numbers=data, cost=estimate(data))
+
+
+def as_text(data: bytes) -> Coded:
+    return Coded(text=data, cost=estimate(data))
+
+
+def as_noise(data: bytes) -> Coded:
+    return Coded(noise=data, cost=len(data))
+
+
+def scalars(*numbers: int) -> Coded:
+    data = bytearray()
+    for number in map(int, numbers):
+        while number > 127:
+            data.append(number & 127 | 128)
+            number >>= 7
+        data.append(number)
+    return Coded(numbers=bytes(data), cost=0.6 * len(data))
+
+
+def blob(data: bytes) -> Coded:
+    return sequence(scalars(len(data)), as_text(data))
+
+
+def varints(numbers: Ints) -> bytes:
+    """Seven bits a byte, lowest first. The top bit says that more follow."""
+    longest = -(-int(numbers.max(initial=0)).bit_length() // 7)
+    if longest <= 1:
+        return numbers.astype(np.uint8).tobytes()
+    digits = np.empty((len(numbers), longest), np.uint8)
+    present = np.ones((len(numbers), longest), np.bool_)
+    for place in range(longest):
+        digits[:, place] = numbers & 127
+        numbers = numbers >> 7
+        if place + 1 < longest:
+            present[:, place + 1] = more = numbers > 0
+            digits[:, place] |= more.view(np.uint8) << 7
+    return digits[present].tobytes()
+
+
+def low_bits(numbers: Ints, widths: Ints) -> Coded:
+    """The lowest `widths` bits of each number: bit 0 of all that have one, then bit 1, and so on."""
+    planes = [np.zeros(0, np.uint8)]
+    for place in range(int(widths.max(initial=0))):
+        numbers, widths = numbers[widths > place], widths[widths > place]
+        planes.append((numbers >> place & 1).astype(np.uint8))
+    return as_noise(np.packbits(np.concatenate(planes), bitorder="little").tobytes())
+
+
+def zigzag(numbers: Ints) -> Ints:
+    """0, -1, 1, -2, ... as 0, 1, 2, 3, ..."""
+    return np.where(numbers < 0, ~numbers * 2 + 1, numbers * 2)
+
+
+def unzigzag(numbers: Ints) -> Ints:
+    return np.where(numbers & 1, ~(numbers >> 1), numbers >> 1)
+
+
+class Cursor:
+    """Reads one byte stream from front to back."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+        self.position = 0
+
+    def take(self, size: int) -> bytes:
+        require(0 <= size <= len(self.data) - self.position, "a stream ends early")
+        self.position += size
+        return self.data[self.position - size : self.position]
+
+    def scalar(self) -> int:
+        number = 0
+        for shift in range(0, 63, 7):
+            byte = self.take(1)[0]
+            number |= (byte & 127) << shift
+            if byte < 128:
+                return number
+        raise Damaged("a number is too long")
+
+    def ends(self, count: int, terminator: int | None = None) -> Ints:
+        """Where the next `count` items end, counted from here: at `terminator`, or at a byte below 128."""
+        rest = np.frombuffer(self.data, np.uint8)[self.position :]
+        window = count
+        while True:
+            ends = np.flatnonzero(rest[:window] < 128 if terminator is None else rest[:window] == terminator)
+            if len(ends) >= count:
+                return ends[:count] + 1
+            require(window < len(rest), "a stream ends early")
+            window *= 3
+
+
+class Source:
+    """Reads the three streams of one part."""
+
+    def __init__(self, numbers: bytes, text: bytes, noise: bytes) -> None:
+        self.numbers, self.text, self.noise = Cursor(numbers), Cursor(text), Cursor(noise)
+        self.most = 0
+        """No count may be higher, or a few bytes could ask for any amount of memory."""
+
+    def scalar(self) -> int:
+        return self.numbers.scalar()
+
+    def count(self) -> int:
+        return self.bounded(self.scalar())
+
+    def bounded(self, count: int) -> int:
+        require(0 <= count <= self.most, "a count is larger than the files allow")
+        return count
+
+    def sizes(self, sizes: Ints) -> Ints:
+        """Check numbers that are about to size an array."""
+        require(sizes.min(initial=0) >= 0, "a size is negative")
+        self.bounded(int(sizes.sum(dtype=np.float64)))
+        return sizes
+
+    def blob(self) -> bytes:
+        return self.text.take(self.scalar())
+
+    def varints(self, count: int) -> Ints:
+        offsets = np.concatenate([[0], self.numbers.ends(count)])
+        digits = np.frombuffer(self.numbers.take(int(offsets[-1])), np.uint8) & 127
+        lengths = np.diff(offsets)
+        require(lengths.max(initial=0) <= 9, "a number is too long")
+        numbers = digits[offsets[:-1]].astype(np.int64)
+        for place in range(1, int(lengths.max(initial=0))):
+            longer = np.flatnonzero(lengths > place)
+            numbers[longer] |= digits[offsets[longer] + place].astype(np.int64) << 7 * place
+        return numbers
+
+    def low_bits(self, widths: Ints) -> Ints:
+        data = self.noise.take(-(-int(widths.sum()) // 8))
+        bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little")
+        numbers, rows = np.zeros(len(widths), np.int64), np.arange(len(widths))
+        for place in range(int(widths.max(initial=0))):
+            rows = rows[widths[rows] > place]
+            numbers[rows] |= bits[: len(rows)].astype(np.int64) << place
+            bits = bits[len(rows) :]
+        return numbers
+
+    def is_spent(self) -> bool:
+        return all(cursor.position == len(cursor.data) for cursor in (self.numbers, self.text, self.noise))

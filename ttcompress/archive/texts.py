@@ -1,0 +1,153 @@
+"""A column of byte strings, in the cheapest of a few forms that nest."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import zip_longest
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ttcompress.archive import numerals
+from ttcompress.archive.codes import read_codes, write_codes
+from ttcompress.archive.context import Context
+from ttcompress.archive.integers import read_integers, write_integers
+from ttcompress.archive.numerals import Numerals
+from ttcompress.archive.plain import read_array, write_array
+from ttcompress.archive.streams import Coded, Source, as_text, cheapest, require, scalars, sequence
+from ttcompress.gtfs.arrays import Ints, bytes_array, first_of_each, joined, slices, to_arrow, to_ints
+from ttcompress.gtfs.table import Column
+
+_LIST, _CONSTANT, _DICTIONARY, _NUMERALS, _REFERENCE, _PIECES = range(6)
+_MOST_PIECES = 12
+_WORTH_MODELLING = 24  # bytes
+_NOTHING = bytes_array([b""])[0]
+# Ids are cut around their separators, or around their numbers.
+_CUTS = (re.compile(rb"([^0-9A-Za-z\x80-\xff]+)"), re.compile(rb"([0-9]+)"))
+
+Known = list[pa.Array]
+"""The distinct values of earlier id columns, to which later ones can refer."""
+
+
+def write_text(column: Column, context: Context, known: Known, *, cut: bool = False) -> Coded:
+    """With `cut`, also try the values as ids that are put together from pieces."""
+    if not len(column.codes):
+        return Coded()
+    return cheapest(_ways(column.compacted(), context, known, cut))
+
+
+def read_text(source: Source, context: Context, known: Known) -> Column:
+    """The column comes back compacted, so its codes can serve as a field."""
+    if not context.size:
+        return Column.encode(bytes_array([]))
+    form = source.scalar()
+    if form == _LIST:
+        return Column.encode(_read_list(source, context.size))
+    if form == _CONSTANT:
+        return Column(np.zeros(context.size, np.uint8), _read_list(source, 1))
+    if form == _DICTIONARY:
+        codes = read_codes(source, context)
+        return read_text(source, context.take(first_of_each(codes)), known).take(codes)
+    if form == _NUMERALS:
+        return numerals.spelled(read_numerals(source, context, read_integers))
+    if form == _REFERENCE:
+        return _read_reference(source, context, known)
+    require(form == _PIECES, "unknown text form")
+    context, pieces = context.copy(), []
+    for _ in range(source.count()):
+        pieces.append(read_text(source, context, known))
+        context.add(pieces[-1].codes)
+    return Column.encode(pc.binary_join_element_wise(*(piece.cells() for piece in pieces), _NOTHING))
+
+
+def write_numerals(values: Numerals, context: Context, write: Callable[[Ints, Context], Coded]) -> Coded:
+    """`write` codes the numbers of the rows that hold one."""
+    held = numerals.holds_number(values.spelling)
+    numbers = write(values.numbers[held], context.take(held))
+    return sequence(write_text(values.spelling, context, []), write_text(values.tail, context, []), numbers)
+
+
+def read_numerals(source: Source, context: Context, read: Callable[[Source, Context], Ints]) -> Numerals:
+    spelling, tail = read_text(source, context, []), read_text(source, context, [])
+    held = numerals.holds_number(spelling)
+    numbers = np.zeros(context.size, np.int64)
+    numbers[held] = read(source, context.take(held))
+    return Numerals(spelling, numbers, tail)
+
+
+def _ways(column: Column, context: Context, known: Known, cut: bool) -> Iterator[Coded]:
+    values = column.values
+    if len(values) == 1:
+        yield sequence(scalars(_CONSTANT), _write_list(values))
+        return
+    if len(values) < context.size:
+        distinct = Column(np.arange(len(values)), values)
+        rest = write_text(distinct, context.take(first_of_each(column.codes)), known, cut=cut)
+        yield (best := sequence(scalars(_DICTIONARY), write_codes(column.codes, context), rest))
+        if context.size < 64:
+            yield sequence(scalars(_LIST), _write_list(column.cells()))
+    else:
+        yield (best := sequence(scalars(_LIST), _write_list(values)))
+        if best.cost > _WORTH_MODELLING:
+            yield from _references(values, context, known)
+    if best.cost <= _WORTH_MODELLING:
+        return
+    readings = numerals.readings(column) if len(values) > 2 else []
+    for reading in readings:
+        yield sequence(scalars(_NUMERALS), write_numerals(reading, context, write_integers))
+    if cut and not readings and len(values) == context.size >= 16:
+        yield from _in_pieces(values, context, known)
+
+
+def _write_list(values: pa.Array) -> Coded:
+    """Cells never hold a line feed, and what does hold one never holds a NUL."""
+    terminator = b"\0" if b"\n" in joined(values) else b"\n"
+    text = pc.binary_join_element_wise(values, _NOTHING, bytes_array([terminator])[0])
+    return sequence(scalars(terminator[0]), as_text(joined(text)))
+
+
+def _read_list(source: Source, count: int) -> pa.Array:
+    terminator = source.scalar()
+    require(terminator < 256, "a terminator is no byte")
+    ends = source.text.ends(count, terminator)
+    return pc.binary_slice(slices(source.text.take(int(ends[-1])), np.concatenate([[0], ends])), 0, -1)
+
+
+def _references(values: pa.Array, context: Context, known: Known) -> Iterator[Coded]:
+    """The values as positions among those of the earlier column that has most of them."""
+    probe = values[:: len(values) // 32 + 1]
+    hits = [pc.sum(pc.is_in(earlier, value_set=probe)).as_py() or 0 for earlier in known]
+    if 2 * max(hits, default=0) < len(probe):
+        return
+    number = max(range(len(known)), key=lambda number: (hits[number], -len(known[number])))
+    places = to_ints(pc.index_in(values, value_set=known[number]))
+    missing = places < 0
+    yield sequence(
+        scalars(_REFERENCE, number),
+        write_array(missing.astype(np.int64)),
+        write_integers(places[~missing], context.take(~missing)),
+        write_text(Column.encode(values.filter(to_arrow(missing))), context.take(missing), []),
+    )
+
+
+def _read_reference(source: Source, context: Context, known: Known) -> Column:
+    earlier = known[source.scalar()]
+    missing = read_array(source, context.size) != 0
+    places = np.empty(context.size, np.int64)
+    places[~missing] = read_integers(source, context.take(~missing))
+    others = read_text(source, context.take(missing), known)
+    places[missing] = others.codes.astype(np.int64) + len(earlier)
+    return Column.encode(pa.concat_arrays([earlier, others.values]).take(to_arrow(places)))
+
+
+def _in_pieces(values: pa.Array, context: Context, known: Known) -> Iterator[Coded]:
+    texts = values.to_pylist()
+    for pattern in _CUTS:
+        rows = [pattern.split(text, _MOST_PIECES // 2) for text in texts]
+        pieces = [Column.encode(bytes_array(piece)) for piece in zip_longest(*rows, fillvalue=b"")]
+        if len(pieces) > 1:
+            growing, parts = context.copy(), [scalars(_PIECES, len(pieces))]
+            for piece in pieces:
+                parts.append(write_text(piece, growing, known))
+                growing.add(piece.codes)
+            yield sequence(*parts)

@@ -1,0 +1,131 @@
+"""See trips.txt and stop_times.txt as one list of trips, in timetable order.
+
+A *stint* is consecutive rows of stop_times.txt with one trip_id. A *trip* here is a row of
+trips.txt, a stint, or normally one of each. Nothing needs to be valid GTFS.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ttcompress.archive import numerals
+from ttcompress.archive.context import differences, unsorted
+from ttcompress.archive.grid import Grid
+from ttcompress.archive.row_order import put_in_order
+from ttcompress.gtfs.arrays import Ints, combine, first_of_each, number_sequences, ranges, to_ints
+from ttcompress.gtfs.table import Column
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A column of times, as their spelling and the seconds since the trip's time before."""
+
+    piece: int
+    spelling: Column
+    waits: Ints
+
+
+class Trips:
+    def __init__(self, trips: Grid, stop_times: Grid) -> None:
+        self.grid = trips
+        self.stop_grid, self.places = put_in_order(stop_times, "trip_id", "stop_sequence")
+        self.id_piece, self.stop_id_piece = (2 * grid.names.index("trip_id") for grid in (trips, stop_times))
+        ids = self.stop_grid.pieces[self.stop_id_piece]
+        self.offsets = np.flatnonzero(np.concatenate([[True], ids.codes[1:] != ids.codes[:-1], [True]]))
+        """Where each stint starts, and where the last ends."""
+        row, stint, all_ids = _paired(trips.pieces[self.id_piece], ids.take(self.offsets[:-1]))
+        self.clocks, starts, timed = self._read_clocks()
+
+        places = (stop_times.core(name) for name in ("stop_id", "location_id", "location_group_id"))
+        self.list_piece = next((place for place in places if place is not None), 1)
+        lists = _or_else(self.lists_of(self.stop_grid.pieces[self.list_piece].codes) + 1, stint)
+        service, route = (self._values(name, row) for name in ("service_id", "route_id"))
+        start, timed = _or_else(starts, stint), _or_else(timed, stint)
+
+        order = np.lexsort((start, timed, combine(lists), combine(route), combine(service)))
+        self.row, self.stint, self.start, self.timed = row[order], stint[order], start[order], timed[order]
+        self.ids = all_ids.take(order)
+        self.stop_list = combine(lists[order])
+        self.set = combine(service[order], route[order], self.stop_list, self.timed)
+        self.size = len(order)
+
+    def lists_of(self, cells: Ints) -> Ints:
+        """For each stint, a number that is equal where the stints' cells are."""
+        return number_sequences(cells, self.offsets)
+
+    def variants(self, cells: Ints) -> Ints:
+        """For each trip, which variant of `cells` it has. A variant belongs to one stop list."""
+        if cells.min() == cells.max():
+            return self.stop_list
+        return combine(self.stop_list, _or_else(self.lists_of(cells), self.stint))
+
+    def lengths(self, trips: Ints) -> Ints:
+        return _or_else(np.diff(self.offsets), self.stint[trips])
+
+    def stop_rows(self, trips: Ints) -> Ints:
+        return ranges(self.offsets[self.stint[trips]], self.lengths(trips))
+
+    def column(self, piece: int) -> Column:
+        """A piece of trips.txt, for each trip."""
+        if piece == self.id_piece:
+            return self.ids
+        # A trip with no row there may hold anything; its neighbour's value is cheapest.
+        rows = self.row[np.maximum.accumulate(np.where(self.row >= 0, np.arange(self.size), 0))]
+        return self.grid.pieces[piece].take(rows)
+
+    def _values(self, name: str, rows: Ints) -> Ints:
+        piece = self.grid.core(name)
+        return (
+            0 * rows if piece is None else _or_else(self.grid.pieces[piece].codes.astype(np.int64) + 1, rows)
+        )
+
+    def _read_clocks(self) -> tuple[list[Clock], Ints, Ints]:
+        """Also each stint's first departure, and whether it has one."""
+        cores = (self.stop_grid.core(name) for name in ("arrival_time", "departure_time"))
+        pieces = [piece for piece in cores if piece is not None]
+        firsts = self.offsets[:-1]
+        if not pieces:
+            return [], 0 * firsts, 0 * firsts
+        read = [numerals.times(self.stop_grid.pieces[piece]) for piece in pieces]
+        held = np.column_stack([numerals.holds_number(each.spelling) for each in read])
+        starts, timed = read[-1].numbers[firsts], held[firsts, -1].astype(np.uint8)
+        waits = np.column_stack([each.numbers for each in read])
+        for stints in np.array_split(np.arange(len(firsts)), self.stop_grid.size // 2**20 + 1):
+            if len(stints):
+                rows = slice(firsts[stints[0]], self.offsets[stints[-1] + 1])
+                owners = np.repeat(stints, np.diff(self.offsets)[stints] * len(pieces))[held[rows].ravel()]
+                times = waits[rows][held[rows]] - starts[owners]
+                waits[rows][held[rows]] = differences(times, np.diff(owners, prepend=-1) != 0)
+        clocks = [
+            Clock(piece, each.spelling, waits[:, n])
+            for n, (piece, each) in enumerate(zip(pieces, read, strict=True))
+        ]
+        return clocks, starts, timed
+
+
+def id_ranks(ids: Column) -> list[Ints]:
+    """Each id's rank as text, and its rank with shorter ids first, which is how numbers sort."""
+    as_text = to_ints(pc.sort_indices(ids.values)).astype(np.int64)
+    as_numbers = as_text[np.argsort(to_ints(pc.binary_length(ids.values))[as_text], kind="stable")]
+    return [unsorted(np.arange(len(order)), order)[ids.codes] for order in (as_text, as_numbers)]
+
+
+def _paired(row_ids: Column, stint_ids: Column) -> tuple[Ints, Ints, Column]:
+    """Pair each id's first row with its first stint. Returns each trip's row and stint, or -1, and its id."""
+    ids = Column.concat([row_ids, stint_ids]).compacted()
+    rows, stints = len(row_ids.codes), len(stint_ids.codes)
+    first_holder = first_of_each(ids.codes.astype(np.int64))[ids.codes[rows:]]
+    is_first = np.zeros(stints, np.bool_)
+    is_first[np.unique(ids.codes[rows:], return_index=True)[1]] = True
+    paired = is_first & (first_holder < rows)
+    stint = np.full(rows, -1)
+    stint[first_holder[paired]] = np.flatnonzero(paired)
+    alone = np.flatnonzero(~paired)
+    holders = np.concatenate([np.arange(rows), rows + alone])
+    return np.where(holders < rows, holders, -1), np.concatenate([stint, alone]), ids.take(holders)
+
+
+def _or_else(values: Ints, places: Ints) -> Ints:
+    """values[places], and 0 where a place is -1."""
+    return np.where(places >= 0, values[places], 0)
