@@ -1,0 +1,125 @@
+"""What a run did to one feed."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass, field, fields
+from typing import TYPE_CHECKING
+
+import pyarrow as pa
+
+from ttcompress.options import Options
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SCHEDULE_SCHEMA = pa.schema(
+    {
+        "route_id": pa.string(),
+        "service_id": pa.string(),
+        "direction_id": pa.string(),
+        "pattern": pa.int32(),
+        "start": pa.int32(),
+        "headway": pa.int32(),
+        "length": pa.int32(),
+        "status": pa.string(),
+        "method": pa.string(),
+        "lower_bound": pa.int32(),
+    }
+)
+
+
+@dataclass(frozen=True)
+class Size:
+    bytes: int = 0
+    trips: int = 0
+    rows: int = 0
+    """Of trips.txt, stop_times.txt and frequencies.txt together."""
+
+    def __add__(self, other: "Size") -> "Size":
+        return Size(self.bytes + other.bytes, self.trips + other.trips, self.rows + other.rows)
+
+
+@dataclass(frozen=True)
+class RouteSaving:
+    route_id: str
+    name: str
+    trips_before: int
+    trips_after: int
+    rows_before: int
+    rows_after: int
+    sets: int
+    sets_optimal: int
+
+    @property
+    def rows_saved(self) -> int:
+        return self.rows_before - self.rows_after
+
+
+@dataclass(frozen=True)
+class Proof:
+    """Of the departure sets with three or more departures. Smaller ones are one progression."""
+
+    sets: int = 0
+    optimal_by_method: dict[str, int] = field(default_factory=dict)
+    progressions: int = 0
+    lower_bound: int = 0
+
+    def __add__(self, other: "Proof") -> "Proof":
+        methods = Counter(self.optimal_by_method) + Counter(other.optimal_by_method)
+        bound = self.lower_bound + other.lower_bound
+        return Proof(self.sets + other.sets, dict(methods), self.progressions + other.progressions, bound)
+
+    @property
+    def optimal(self) -> int:
+        return sum(self.optimal_by_method.values())
+
+
+@dataclass(frozen=True)
+class DropHint:
+    drop: list[str]
+    rows: int
+
+    @property
+    def flags(self) -> str:
+        return " ".join(f"--drop {column}" for column in self.drop)
+
+
+@dataclass(frozen=True)
+class Report:
+    """docs/reports.md describes each field."""
+
+    name: str
+    source: str
+    output: str
+    options: Options
+    error: str | None = None
+    before: Size = Size()
+    after: Size = Size()
+    proof: Proof = field(default_factory=Proof)
+    folded_trips: int = 0
+    unfolded: dict[str, int] = field(default_factory=dict)
+    hints: list[DropHint] = field(default_factory=list)
+    archive_parts: dict[str, int] = field(default_factory=dict)
+    stored_plain: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    route_savings: list[RouteSaving] = field(default_factory=list, repr=False)
+    schedule_table: pa.Table | None = field(default=None, repr=False)
+
+    @property
+    def status(self) -> str:
+        return "ok" if self.error is None else "failed"
+
+    @property
+    def routes(self) -> "pd.DataFrame":
+        """A row for each route: its trips and rows before and after, and its proved sets."""
+        import pandas as pd
+
+        columns = [column.name for column in fields(RouteSaving)]
+        return pd.DataFrame([asdict(route) for route in self.route_savings], columns=columns)
+
+    @property
+    def schedule(self) -> "pd.DataFrame":
+        """A row for each progression, as `--schedule` writes it."""
+        from ttcompress.report.schedule import exported
+
+        frame: pd.DataFrame = exported(self.schedule_table).to_pandas()
+        return frame

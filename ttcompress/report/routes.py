@@ -1,0 +1,55 @@
+"""Add a feed's trips, rows and sets up by route."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ttcompress.gtfs.arrays import Ints
+from ttcompress.gtfs.table import Column, Table
+from ttcompress.report.model import RouteSaving, Size
+from ttcompress.report.schedule import Solved
+from ttcompress.timetable.model import Timetable
+
+
+class Tally(NamedTuple):
+    """For each trip: its route, its rows in trips.txt, and its rows in all three files."""
+
+    route: Column
+    trips: Ints
+    rows: Ints
+
+    @classmethod
+    def of(cls, timetable: Timetable) -> "Tally":
+        return cls(timetable.trips.first("route_id"), timetable.trips.counts, timetable.row_counts)
+
+    def size(self, byte_count: int) -> Size:
+        return Size(byte_count, int(self.trips.sum()), int(self.rows.sum()))
+
+
+def route_savings(routes: Table, before: Tally, after: Tally, solved: Solved) -> list[RouteSaving]:
+    """Every route that has trips, those that saved most first."""
+    ids = before.route.values
+
+    def total(route: Column, amounts: Ints) -> list[int]:
+        places = route.positions_in(ids)
+        sums = np.bincount(places[places >= 0], amounts[places >= 0], len(ids))
+        return [int(amount) for amount in sums]
+
+    counted = solved.counted()
+    set_routes = solved.labels["route_id"].take(np.array([owner for owner, _ in counted], np.int64))
+    columns = [
+        *(total(tally.route, tally.trips) for tally in (before, after)),
+        *(total(tally.route, tally.rows) for tally in (before, after)),
+        total(set_routes, np.ones(len(counted), np.int64)),
+        total(set_routes, np.array([cover.optimal for _, cover in counted], np.int64)),
+    ]
+    cells = (routes[name].texts() for name in ("route_id", "route_short_name", "route_long_name"))
+    names = {
+        route_id: f"{short} {long}".strip() if short != long else short
+        for route_id, short, long in zip(*cells, strict=True)
+    }
+    savings = [
+        RouteSaving(route_id, names.get(route_id) or route_id, *figures)
+        for route_id, *figures in zip(ids.to_pylist(), *columns, strict=True)
+    ]
+    return sorted((route for route in savings if route.trips_before), key=lambda route: -route.rows_saved)

@@ -1,0 +1,77 @@
+"""Tables for other programs, as CSV or Parquet."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pyarrow as pa
+from pyarrow import csv
+
+from ttcompress.errors import FeedError, UsageError
+from ttcompress.gtfs.atomic import publishing
+from ttcompress.gtfs.table import Column
+from ttcompress.report.model import Report
+from ttcompress.words import printable
+
+TABLE_EXTENSIONS = (".csv", ".parquet")
+_TEXT_COLUMNS = ("feed", "source", "output", "format", "status", "error", "dropped")
+_SIZES = [(figure, side) for figure in ("bytes", "trips", "rows") for side in ("before", "after")]
+_COUNTS = ("folded_trips", "sets", "sets_optimal", "progressions", "lower_bound", "warnings")
+_SUMMARY_SCHEMA = pa.schema(
+    dict.fromkeys(_TEXT_COLUMNS, pa.string()) | dict.fromkeys([*map("_".join, _SIZES), *_COUNTS], pa.int64())
+)
+
+
+def check_extension(path: Path, option: str, extensions: Sequence[str] = TABLE_EXTENSIONS) -> None:
+    if path.suffix.lower() not in extensions:
+        raise UsageError(
+            f"{option} {path}: the name must end in {', '.join(extensions[:-1])} or {extensions[-1]}"
+        )
+
+
+def write_table(table: pa.Table, path: Path) -> None:
+    with publishing(path) as draft, draft.open("xb") as file:
+        if path.suffix.lower() == ".csv":
+            csv.write_csv(table, file)
+        else:
+            from pyarrow import parquet
+
+            parquet.write_table(table, file, compression="zstd")
+
+
+def read_parquet(path: Path) -> pa.Table:
+    from pyarrow import parquet
+
+    try:
+        with path.open("rb") as file:
+            return parquet.ParquetFile(file).read()
+    except (OSError, pa.ArrowException):
+        raise FeedError(f"{path}: cannot be read as Parquet") from None
+
+
+def of_feeds(tables: Sequence[tuple[str, pa.Table]]) -> pa.Table:
+    """Several feeds' tables as one, with a first column that names the feed."""
+    return pa.concat_tables(
+        table.add_column(0, "feed", Column.constant(name, len(table)).cells()) for name, table in tables
+    )
+
+
+def summary(reports: Sequence[Report], *, for_spreadsheets: bool) -> pa.Table:
+    """A row for each feed. A failed one has no figures."""
+    rows = []
+    for report in reports:
+        texts = (report.name, report.source, report.output, report.options.format, report.status)
+        texts += (report.error or "", " ".join(report.options.drop))
+        cells: list[object] = [_inert(text) if for_spreadsheets else printable(text) for text in texts]
+        if report.error is None:
+            proof = report.proof
+            cells += [getattr(getattr(report, side), figure) for figure, side in _SIZES]
+            cells += [report.folded_trips, proof.sets, proof.optimal, proof.progressions, proof.lower_bound]
+            cells.append(len(report.warnings))
+        rows.append(dict(zip(_SUMMARY_SCHEMA.names, cells, strict=False)))
+    return pa.Table.from_pylist(rows, _SUMMARY_SCHEMA)
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet takes a cell that starts with one of these for a formula."""
+    text = printable(text)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
