@@ -1,0 +1,51 @@
+"""Compress GTFS timetables by covering their departures with arithmetic progressions.
+
+The names in `__all__` are the public API, which docs/api.md describes. Everything else is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ttcompress.errors import Error, FeedError, LimitError, OutputError, UsageError
+
+if TYPE_CHECKING:
+    from ttcompress.pipeline.api import Expansion, compress, expand, verify
+    from ttcompress.progressions import Cover, Progression, cover
+    from ttcompress.report.model import Report
+    from ttcompress.timetable.compare import Comparison
+
+__version__ = "1.0.0"
+__all__ = [
+    "Comparison",
+    "Cover",
+    "Error",
+    "Expansion",
+    "FeedError",
+    "LimitError",
+    "OutputError",
+    "Progression",
+    "Report",
+    "UsageError",
+    "compress",
+    "cover",
+    "expand",
+    "verify",
+]
+
+# Loaded on first use, so that `--help` and `cover` do not wait for Arrow.
+_HOMES = {
+    **dict.fromkeys(("Expansion", "compress", "expand", "verify"), "pipeline.api"),
+    **dict.fromkeys(("Cover", "Progression", "cover"), "progressions"),
+    "Report": "report.model",
+    "Comparison": "timetable.compare",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

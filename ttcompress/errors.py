@@ -1,5 +1,7 @@
 """The errors that callers can catch. Each message names the place, the cause and the way out."""
 
+import os
+
 
 class Error(Exception):
     """Anything that ttcompress reports as a one-line message."""
@@ -19,3 +21,18 @@ class LimitError(FeedError):
 
 class OutputError(Error):
     """An output cannot be written, or failed its check."""
+
+
+def describe(error: Exception, place: str = "") -> str:
+    """Any exception as one line. With TTCOMPRESS_DEBUG set, one that is a bug is raised again."""
+    if isinstance(error, Error):
+        return str(error)
+    if isinstance(error, MemoryError):
+        cause = "not enough memory"
+    elif isinstance(error, OSError):
+        cause = str(error)
+    elif os.environ.get("TTCOMPRESS_DEBUG"):
+        raise error
+    else:
+        cause = f"a bug in ttcompress ({type(error).__name__}: {error}); TTCOMPRESS_DEBUG=1 shows where"
+    return f"{place}: {cause}" if place else cause

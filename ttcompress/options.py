@@ -9,6 +9,7 @@ from ttcompress.limits import Limits
 
 Format = Literal["gtfs", "ttc"]
 Effort = Literal["fast", "normal", "max"]
+Method = Literal["auto", "fpt", "below-guarantee", "milp", "greedy"]
 Objective = Literal["rows", "progressions"]
 Profile = Literal["spec", "cautious"]
 
@@ -36,8 +37,7 @@ class Options:
         object.__setattr__(self, "drop", tuple(sorted({column.strip().lower() for column in self.drop})))
         choices = {"format": Format, "effort": Effort, "objective": Objective, "profile": Profile}
         for name, literal in choices.items():
-            if (choice := getattr(self, name)) not in get_args(literal):
-                raise UsageError(f"{name} {choice!r} is unknown; choose from {', '.join(get_args(literal))}")
+            check_choice(name, getattr(self, name), literal)
         if essential := ESSENTIAL_COLUMNS.intersection(self.drop):
             raise UsageError(f"--drop {min(essential)}: a trip needs that column; only optional ones can go")
         if self.format == "ttc" and self.drop:
@@ -46,6 +46,11 @@ class Options:
             raise UsageError("--objective and --profile shape folding, so they do not go with --format ttc")
         if self.encoding is not None:
             _check_encoding(self.encoding)
+
+
+def check_choice(name: str, choice: str, literal: object) -> None:
+    if choice not in get_args(literal):
+        raise UsageError(f"{name} {choice!r} is unknown; choose from {', '.join(get_args(literal))}")
 
 
 def _check_encoding(name: str) -> None:

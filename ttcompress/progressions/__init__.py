@@ -1,7 +1,7 @@
 """Integers in, arithmetic progressions out. Nothing here knows of GTFS."""
 
 from ttcompress.progressions.model import Cover, Progression
-from ttcompress.progressions.portfolio import Method, cover
+from ttcompress.progressions.portfolio import cover
 from ttcompress.progressions.similar import SimilarSets
 
-__all__ = ["Cover", "Method", "Progression", "SimilarSets", "cover"]
+__all__ = ["Cover", "Progression", "SimilarSets", "cover"]

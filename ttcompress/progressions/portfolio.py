@@ -2,17 +2,15 @@
 
 import operator
 from collections.abc import Iterable
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple
 
 from ttcompress.errors import UsageError
-from ttcompress.options import Effort
+from ttcompress.options import Effort, Method, check_choice
 from ttcompress.progressions.attempt import Attempt
 from ttcompress.progressions.chains import NumberSet
 from ttcompress.progressions.model import Cover
 from ttcompress.progressions.modular import ResidueSet
 from ttcompress.progressions.search import Budget
-
-Method = Literal["auto", "fpt", "below-guarantee", "milp", "greedy"]
 
 
 class _Allowance(NamedTuple):
@@ -54,9 +52,8 @@ def cover(
     >>> [list(progression) for progression in cover([0, 4, 6, 7, 8, 9], exact=True).progressions]
     [[0, 4], [6, 7, 8, 9]]
     """
-    for name, choice, choices in (("method", method, Method), ("effort", effort, Effort)):
-        if choice not in get_args(choices):
-            raise UsageError(f"{name} {choice!r} is unknown; choose from {', '.join(get_args(choices))}")
+    check_choice("method", method, Method)
+    check_choice("effort", effort, Effort)
     if k is not None and _integer(k) < 0:
         raise UsageError(f"k is {k}; it counts progressions, so it must be 0 or more")
     if method == "fpt" and modulus is not None:

@@ -47,7 +47,9 @@ class Comparison:
     differences: tuple[str, ...]
     """The first few, in words."""
     notes: tuple[str, ...] = ()
-    """Differences outside the service, such as in fares, and encodings that had to be guessed."""
+    """Differences outside the service, such as in fares."""
+    warnings: tuple[str, ...] = ()
+    """Encodings that had to be guessed."""
 
     @property
     def same(self) -> bool:

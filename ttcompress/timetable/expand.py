@@ -17,18 +17,18 @@ from ttcompress.words import count, quoted
 ID_MAP_COLUMNS = ("trip_id", "template_trip_id", "start_time")
 
 
-class Expansion(NamedTuple):
+class Expanded(NamedTuple):
     tables: list[Table]
     """Empty if there was nothing to expand."""
     warnings: list[str]
 
 
-def expand_runs(timetable: Timetable, runs: Runs, named: Mapping[str, Mask], id_map: Table) -> Expansion:
+def expand_runs(timetable: Timetable, runs: Runs, named: Mapping[str, Mask], id_map: Table) -> Expanded:
     """A template's first run keeps its id, so whatever names the template still names a trip."""
     frequencies = timetable.frequencies
     old_ids = _old_ids(timetable, runs, id_map)
     if not runs.windows.exact.any():
-        return Expansion([], _warnings(timetable, runs, named))
+        return Expanded([], _warnings(timetable, runs, named))
 
     # A trip with rows that cannot be expanded stays as their template.
     templates = np.flatnonzero(frequencies.trips_with(~runs.windows.exact))
@@ -49,9 +49,7 @@ def expand_runs(timetable: Timetable, runs: Runs, named: Mapping[str, Mask], id_
     all_ids = Column.concat([timetable.ids.take(templates), Column.of(run_ids)])
     order = np.argsort(source, kind="stable")
     tables = rebuild(timetable, Copies(source[order], all_ids.take(order), starts[order]))
-    return Expansion(
-        [*tables, frequencies.table.take(~runs.windows.exact)], _warnings(timetable, runs, named)
-    )
+    return Expanded([*tables, frequencies.table.take(~runs.windows.exact)], _warnings(timetable, runs, named))
 
 
 def _old_ids(timetable: Timetable, runs: Runs, id_map: Table) -> dict[int, str]:

@@ -1,0 +1,1 @@
+"""Many feeds, on any concurrent.futures executor."""

@@ -1,0 +1,90 @@
+"""From the paths on a command line to one job for each feed, with outputs that cannot collide."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ttcompress.batch.receipts import id_map_path
+from ttcompress.errors import FeedError, UsageError
+from ttcompress.gtfs import spec
+from ttcompress.options import Options
+from ttcompress.pipeline.job import SUFFIXES, Job, feed_name
+
+
+def is_catalogue(path: Path) -> bool:
+    """A folder of feeds, as opposed to a folder that is one, perhaps a level down."""
+    if not path.is_dir() or _is_feed_folder(path):
+        return False
+    feeds = _feeds_in(path)
+    return len(feeds) > 1 or any(feed.is_file() for feed in feeds)
+
+
+def plan_jobs(
+    inputs: Sequence[Path], folder: Path, options: Options, *, force: bool, id_maps: bool
+) -> list[Job]:
+    suffix = SUFFIXES[options.format]
+    if folder.suffix.lower() in (".zip", ".ttc") or folder.is_file():
+        raise UsageError(f"-o {folder}: with several feeds, the output is a folder")
+    found: dict[Path, Path] = {}
+    for path in inputs:
+        # Earlier outputs that lie among the feeds are not feeds to compress again.
+        holds_outputs = path.resolve() == folder.resolve()
+        for source in _feeds_in(path) if is_catalogue(path) else [path]:
+            if not (holds_outputs and source.name.endswith(suffix)):
+                found.setdefault(source.resolve(), source)
+    if not found:
+        raise FeedError(f"{inputs[0]}: holds no feeds but earlier outputs")
+
+    names = _distinct_names(found)
+    jobs = [
+        Job(names[key], source, folder / (names[key] + suffix), options, force)
+        for key, source in found.items()
+    ]
+    for job in jobs:
+        if job.output.resolve() in found:
+            raise UsageError(
+                f"{job.output} is both an input and the output for {job.source}; choose another -o"
+            )
+    if holder := next(
+        (path for path in (folder.resolve(), *folder.resolve().parents) if path in found), None
+    ):
+        raise UsageError(f"-o {folder} lies inside the input {found[holder]}; choose another")
+    return [replace(job, id_map=id_map_path(job)) for job in jobs] if id_maps else jobs
+
+
+def _distinct_names(sources: dict[Path, Path]) -> dict[Path, str]:
+    """Feeds of one name get their folders' names in front, and then numbers. Letter case does not count."""
+    uses = Counter(feed_name(source).casefold() for source in sources.values())
+    names, taken = {}, {name for name, number in uses.items() if number == 1}
+    for key in sorted(sources):
+        name = feed_name(sources[key])
+        if uses[name.casefold()] > 1:
+            name = wanted = f"{key.parent.name}-{name}"
+            attempt = 1
+            while name.casefold() in taken:
+                attempt += 1
+                name = f"{wanted}-{attempt}"
+            taken.add(name.casefold())
+        names[key] = name
+    return names
+
+
+def _feeds_in(folder: Path) -> list[Path]:
+    return [
+        path
+        for path in _entries(folder)
+        if not path.name.startswith(".")
+        and (_is_feed_folder(path) if path.is_dir() else path.suffix.lower() in (".zip", ".ttc"))
+    ]
+
+
+def _is_feed_folder(folder: Path) -> bool:
+    return any(path.name.lower() in spec.TIMETABLE_FILES for path in _entries(folder))
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir())
+    except OSError:
+        return []  # it is then taken for a feed, and fails with the cause

@@ -1,0 +1,98 @@
+"""A process pool that outlives its workers.
+
+When a worker of ProcessPoolExecutor is killed, every pending task fails with it. Here each
+worker has a thread of its own that feeds it, notices its death, and starts another.
+"""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any, TypeVar
+
+import psutil
+
+from ttcompress.errors import Error
+
+Result = TypeVar("Result")
+
+_IDLE_MEMORY = 250 * 2**20
+_MEMORY_PER_ZIPPED_BYTE = 25
+_CONTAINER_MEMORY = Path("/sys/fs/cgroup/memory.max")
+
+
+def default_workers(input_sizes: Sequence[int]) -> int:
+    """As many as there are cores, if the largest feeds fit in memory together."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    memory = psutil.virtual_memory().available
+    if _CONTAINER_MEMORY.is_file() and (limit := _CONTAINER_MEMORY.read_text().strip()).isdigit():
+        memory = min(memory, int(limit))
+    workers = 0
+    for size in sorted(input_sizes, reverse=True)[:cores]:
+        memory -= _IDLE_MEMORY + _MEMORY_PER_ZIPPED_BYTE * size
+        workers += memory >= 0
+    return max(1, workers)
+
+
+class Processes(ThreadPoolExecutor):
+    def __init__(self, workers: int) -> None:
+        super().__init__(workers)
+        self._own: dict[int, _Worker] = {}
+
+    def submit(self, fn: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:
+        return super().submit(self._call, fn, args, kwargs)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Stops work in progress too, which is what an interrupt asks for."""
+        super().shutdown(wait=False, cancel_futures=True)
+        for worker in list(self._own.values()):
+            worker.process.terminate()
+        super().shutdown(wait)
+
+    def _call(self, function: Callable[..., Result], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Result:
+        worker = self._own.get(threading.get_ident())
+        if worker is None or not worker.process.is_alive():
+            worker = self._own[threading.get_ident()] = _Worker()
+        try:
+            worker.pipe.send((function, args, kwargs))
+            result: Result = worker.pipe.recv()
+        except (EOFError, OSError):
+            worker.process.join()
+            code = worker.process.exitcode or 0
+            ending = f"was killed by signal {-code}" if code < 0 else f"ended with status {code}"
+            raise Error(f"its worker process {ending}; if memory ran out, try fewer --jobs") from None
+        return result
+
+
+class _Worker:
+    def __init__(self) -> None:
+        # Forking would copy Arrow's threads in whatever state they are in.
+        context = multiprocessing.get_context("spawn")
+        self.pipe, theirs = context.Pipe()
+        self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        self.process.start()
+        theirs.close()
+
+
+def _serve(pipe: Connection) -> None:
+    # Ctrl-C is the parent's to handle. Being told to stop unwinds the stack, which removes drafts.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    threading.Thread(target=_stop_with_parent, daemon=True).start()
+    while True:
+        try:
+            function, args, kwargs = pipe.recv()
+            pipe.send(function(*args, **kwargs))
+        except (EOFError, BrokenPipeError, ConnectionResetError):
+            return
+
+
+def _stop_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os.kill(os.getpid(), signal.SIGTERM)

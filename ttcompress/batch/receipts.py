@@ -1,0 +1,73 @@
+"""What a batch remembers beside its outputs, so that it can resume."""
+
+import hashlib
+import json
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from ttcompress.errors import FeedError
+from ttcompress.gtfs.atomic import publishing
+from ttcompress.gtfs.members import name_bytes
+from ttcompress.pipeline.job import Job
+from ttcompress.report.json_view import as_dict, from_dict
+from ttcompress.report.model import Report
+
+FOLDER = ".ttcompress"
+
+
+class Receipt:
+    """Written empty before an output is made, which marks that output as the batch's own; filled in after."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.path = job.output.parent / FOLDER / f"{job.output.name}.json"
+        # Limits decide whether a feed is read, not what is written.
+        choices = {name: value for name, value in asdict(job.options).items() if name != "limits"}
+        self.request = {"input": checksum(job.source), "options": json.dumps(choices, sort_keys=True)}
+
+    def exists(self) -> bool:
+        return self.path.is_file()
+
+    def claim(self) -> None:
+        self._write({})
+
+    def complete(self, report: Report) -> None:
+        self._write({"request": self.request, "results": self._results(), "report": as_dict(report)})
+
+    def finished_report(self) -> Report | None:
+        """The earlier report, if the input, the options and the outputs are all as they were."""
+        with suppress(OSError, FeedError, ValueError, TypeError, KeyError):
+            stored = json.loads(self.path.read_bytes())
+            if stored["request"] == self.request and self._results().items() <= stored["results"].items():
+                job = self.job
+                return replace(from_dict(stored["report"]), source=str(job.source), output=str(job.output))
+        return None
+
+    def _results(self) -> dict[str, str]:
+        files = {"output": self.job.output, "id_map": self.job.id_map}
+        return {role: checksum(path) for role, path in files.items() if path}
+
+    def _write(self, content: dict[str, object]) -> None:
+        with publishing(self.path) as draft:
+            draft.write_text(json.dumps(content), encoding="ascii")
+
+
+def id_map_path(job: Job) -> Path:
+    """Where a feed's share of the batch's id map is kept."""
+    return job.output.parent / FOLDER / f"{job.output.name}.id-map.parquet"
+
+
+def checksum(path: Path) -> str:
+    digest = hashlib.sha256()
+    try:
+        for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
+            if file == path or file.is_file():
+                digest.update(name_bytes(file.relative_to(path).as_posix()) + b"\0")
+                with file.open("rb") as content:
+                    digest.update(hashlib.file_digest(content, "sha256").digest())
+    except FileNotFoundError:
+        raise FeedError(f"{path}: no such file or folder") from None
+    except OSError as error:
+        raise FeedError(f"{path}: cannot be read ({error.strerror})") from None
+    return digest.hexdigest()

@@ -1,0 +1,73 @@
+"""Run jobs so that whatever goes wrong fails one feed alone."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, as_completed
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from ttcompress.batch.receipts import Receipt
+from ttcompress.errors import Error, describe
+from ttcompress.pipeline.feeds import stored_size
+from ttcompress.pipeline.job import Job, Progress, run_job
+from ttcompress.report.model import Report
+
+
+class Outcome(NamedTuple):
+    report: Report
+    skipped: bool = False
+
+
+class Settings(NamedTuple):
+    receipts: bool
+    resume: bool
+    schedules: bool
+    """Whether reports keep their schedules, which are most of their size."""
+
+
+def run_batch(jobs: Sequence[Job], executor: Executor, settings: Settings) -> Iterator[tuple[Job, Outcome]]:
+    """Each job as it ends. The largest start first, so that none is left running alone at the end."""
+    futures = {
+        executor.submit(attempt, job, settings): job for job in sorted(jobs, key=input_size, reverse=True)
+    }
+    for future in as_completed(futures):
+        job = futures[future]
+        if (error := future.exception()) is None:
+            yield job, future.result()
+        else:
+            cause = (
+                error if isinstance(error, Error) else f"its worker failed ({type(error).__name__}: {error})"
+            )
+            yield job, Outcome(job.report(f"{job.source}: {cause}"))
+
+
+def attempt(job: Job, settings: Settings, progress: Progress = lambda stage: None) -> Outcome:
+    """Run one job. A failure comes back as a report."""
+    try:
+        report, skipped = (
+            _run_remembering(job, settings, progress)
+            if settings.receipts
+            else (run_job(job, progress), False)
+        )
+    except Exception as error:
+        return Outcome(job.report(describe(error, str(job.source))))
+    return Outcome(report if settings.schedules else replace(report, schedule_table=None), skipped)
+
+
+def input_size(job: Job) -> int:
+    with suppress(OSError):
+        return stored_size(job.source)
+    return 0
+
+
+def _run_remembering(job: Job, settings: Settings, progress: Progress) -> Outcome:
+    receipt = Receipt(job)
+    if settings.resume and (report := receipt.finished_report()):
+        return Outcome(report, skipped=True)
+    if settings.resume and receipt.exists():
+        job = replace(job, force=True)
+    elif job.force or not job.output.exists():
+        receipt.claim()
+    report = run_job(job, progress)
+    receipt.complete(report)
+    return Outcome(report)

@@ -1,0 +1,54 @@
+"""Results go to standard output; progress, warnings and errors to standard error."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from ttcompress.words import printable
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+
+def say(line: str) -> None:
+    print(printable(line))
+
+
+def note(line: str) -> None:
+    print(printable(line), file=sys.stderr)
+
+
+def complain(kind: str, message: str) -> None:
+    note(f"{kind}: {message}")
+
+
+def warn(warnings: Iterable[str], about: str = "") -> None:
+    for warning in warnings:
+        complain("warning", f"{about}: {warning}" if about else warning)
+
+
+def display(view: "RenderableType") -> None:
+    from rich.console import Console
+
+    Console(highlight=False).print(view)
+
+
+@contextmanager
+def progress_bar(steps: int) -> Iterator[Callable[[int, str], None]]:
+    """A function that takes the steps done and a label. It draws only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done, label: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = (
+        SpinnerColumn(),
+        BarColumn(24),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+    )
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=steps)
+        yield lambda done, label: bar.update(task, completed=done, description=printable(label))

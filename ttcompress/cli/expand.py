@@ -1,0 +1,32 @@
+"""`ttcompress expand`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import ttcompress
+from ttcompress.cli.arguments import Encoding, Force, LimitChanges, parse_limits
+from ttcompress.cli.console import say, warn
+from ttcompress.words import count
+
+
+def expand(
+    file: Annotated[Path, Argument(help="A folded feed, or a .ttc archive.")],
+    output: Annotated[Path, Option("--output", "-o", help="A zip or a folder.")],
+    id_map: Annotated[
+        Path | None, Option(metavar="FILE", help="Restore the trip ids that `run --id-map` recorded.")
+    ] = None,
+    force: Force = False,
+    encoding: Encoding = None,
+    limit: LimitChanges = None,
+) -> None:
+    """Restore explicit trips, or an archive's files."""
+    result = ttcompress.expand(
+        file, output, id_map=id_map, force=force, encoding=encoding, limits=parse_limits(limit)
+    )
+    warn(result.warnings, str(file))
+    if result.trips is None:
+        say(f"{output}: {count(result.files, 'file')} restored byte for byte.")
+    else:
+        say(f"{output}: {count(result.trips, 'trip')}, checked to run the same service.")

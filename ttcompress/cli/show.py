@@ -1,0 +1,59 @@
+"""`ttcompress show`."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ttcompress.cli.arguments import EffortOption, Encoding, LimitChanges, parse_limits
+from ttcompress.cli.console import display, warn
+from ttcompress.errors import UsageError
+from ttcompress.limits import Limits
+from ttcompress.options import Options
+
+
+def show(
+    feed: Annotated[Path, Argument(help="A zip, a folder or a .ttc archive.")],
+    route: Annotated[
+        str | None, Option(metavar="NAME", help="A route's name or id. Without it, the routes are listed.")
+    ] = None,
+    date: Annotated[
+        str | None, Option(metavar="YYYY-MM-DD", help="Only what runs on this service day.")
+    ] = None,
+    stop: Annotated[
+        str | None, Option(metavar="NAME", help="A stop's name or id. By default, each trip's first stop.")
+    ] = None,
+    overlap: Annotated[bool, Option("--overlap", help="Let progressions share departures (CAP).")] = False,
+    effort: EffortOption = "normal",
+    encoding: Encoding = None,
+    limit: LimitChanges = None,
+) -> None:
+    """Show a route's departures as progressions."""
+    from ttcompress.gtfs.calendar import parse_date
+    from ttcompress.pipeline.feeds import open_feed
+    from ttcompress.report.boards import route_list, route_view
+    from ttcompress.timetable.departures import Departures
+
+    day = None if date is None else parse_date(date)
+    if date is not None and day is None:
+        raise UsageError(f'--date "{date}" is not a date; write it as 2026-01-31')
+    if route is None and stop is not None:
+        raise UsageError("--stop needs --route")
+    with ExitStack() as stack:
+        opened = open_feed(
+            feed, Options(encoding=encoding, limits=Limits.changed(parse_limits(limit))), stack
+        )
+        departures = Departures(opened)
+        if route is None:
+            views = [route_list(departures.routes(day))]
+        else:
+            found = departures.find_routes(route, day)
+            stops = None if stop is None else departures.find_stops(stop, found)
+            views = [
+                route_view(each, departures.boards(each, day, stops), exact=not overlap, effort=effort)
+                for each in found
+            ]
+        warn([*opened.encoding_warnings(), *departures.warnings()], str(feed))
+    for view in views:
+        display(view)

@@ -1,0 +1,57 @@
+"""Do `run`'s jobs while showing progress and warnings."""
+
+from collections.abc import Sequence
+
+from ttcompress.batch.running import Outcome, Settings, attempt, input_size, run_batch
+from ttcompress.cli.console import complain, note, progress_bar, warn
+from ttcompress.pipeline.job import STAGES, Job
+from ttcompress.report.model import Report
+from ttcompress.words import byte_size
+
+
+def work_alone(job: Job, settings: Settings) -> Report:
+    with progress_bar(len(STAGES)) as advance:
+        report, skipped = attempt(
+            job, settings, lambda stage: advance(STAGES.index(stage), f"{job.name}: {stage}")
+        )
+    if skipped:
+        note(f"{job.output} is up to date")
+    warn(report.warnings, job.name)
+    if report.error is not None:
+        complain("error", report.error)
+    return report
+
+
+def work_in_batch(
+    jobs: Sequence[Job], settings: Settings, workers: int | None, scheduler: str | None
+) -> list[Report]:
+    from ttcompress.batch.cluster import dask_executor
+    from ttcompress.batch.processes import Processes, default_workers
+
+    if scheduler:
+        jobs = [job.absolute() for job in jobs]  # the workers have other working folders
+    pool = (
+        dask_executor(scheduler)
+        if scheduler
+        else Processes(workers or default_workers([*map(input_size, jobs)]))
+    )
+    reports: dict[Job, Report] = {}
+    with pool as executor, progress_bar(len(jobs)) as advance:
+        advance(0, f"0 of {len(jobs):,} feeds")
+        for job, outcome in run_batch(jobs, executor, settings):
+            reports[job] = outcome.report
+            advance(len(reports), f"{len(reports):,} of {len(jobs):,} feeds")
+            note(f"[{len(reports)}/{len(jobs)}] {job.name}: {_ending(outcome)}")
+            warn([] if outcome.skipped else outcome.report.warnings, job.name)
+    return [reports[job] for job in jobs]
+
+
+def _ending(outcome: Outcome) -> str:
+    report = outcome.report
+    if report.error is not None:
+        return f"failed: {report.error}"
+    return (
+        "up to date, skipped"
+        if outcome.skipped
+        else f"{byte_size(report.before.bytes)} -> {byte_size(report.after.bytes)}"
+    )

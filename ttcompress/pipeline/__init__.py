@@ -1,0 +1,1 @@
+"""One feed from end to end: read, group, solve, write and check."""

@@ -1,0 +1,90 @@
+"""Open a feed in any container, and write one in the spec's form."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from ttcompress.errors import FeedError, OutputError
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.feed import Feed
+from ttcompress.gtfs.members import Member, open_members
+from ttcompress.gtfs.output import Output
+from ttcompress.gtfs.standard import standard_member
+from ttcompress.gtfs.table import Table
+from ttcompress.gtfs.writer import as_member
+from ttcompress.limits import Limits
+from ttcompress.options import Options
+from ttcompress.timetable.compare import Side, compare
+
+
+def is_archive(path: Path) -> bool:
+    """By its name, or by its magic number if it has been renamed."""
+    from ttcompress.archive.container import MAGIC
+
+    if not path.is_file():
+        return False
+    try:
+        with path.open("rb") as file:
+            return path.suffix.lower() == ".ttc" or file.read(len(MAGIC)) == MAGIC
+    except OSError as error:
+        raise FeedError(f"{path}: cannot be read ({error.strerror})") from None
+
+
+def members_of(path: Path, limits: Limits, stack: ExitStack) -> list[Member]:
+    if is_archive(path):
+        from ttcompress.archive.unpack import unpack
+
+        return unpack(path.read_bytes(), str(path), limits)
+    return open_members(path, limits, stack)
+
+
+def open_feed(path: Path, options: Options, stack: ExitStack) -> Feed:
+    """A zip, a folder or an archive, which can be read until `stack` closes."""
+    return Feed(str(path), members_of(path, options.limits, stack), options, stack)
+
+
+def stored_size(path: Path) -> int:
+    return sum(
+        file.stat().st_size for file in (path.rglob("*") if path.is_dir() else [path]) if file.is_file()
+    )
+
+
+def failed_check(feed: Feed, cause: str) -> OutputError:
+    return OutputError(
+        f"{feed.label}: the output failed its check and was not kept (a bug in ttcompress): {cause}"
+    )
+
+
+class FeedWriter:
+    """Writes a feed with a new timetable. The other files are compressed while that is worked out."""
+
+    def __init__(self, source: Side, stack: ExitStack, *, zipped: bool) -> None:
+        self.source = source
+        self.stack = stack
+        self.output = stack.enter_context(Output(zipped=zipped))
+        others = sorted(source.feed.files.keys() - spec.TIMETABLE_FILES)
+        self.output.add(standard_member(source.feed, name) for name in others)
+
+    def add_timetable(self, tables: Sequence[Table]) -> None:
+        """A timetable file that is not among `tables` is carried over. One left with no rows is left out."""
+        new = {table.name: table for table in tables}
+        for name in (spec.STOP_TIMES, spec.TRIPS, spec.FREQUENCIES):
+            if name in new and (len(new[name]) or name != spec.FREQUENCIES):
+                self.output.add([as_member(new[name])])
+            elif name not in new and name in self.source.feed.files:
+                self.output.add([standard_member(self.source.feed, name)])
+
+    def finish(self, draft: Path) -> Side:
+        """Write the feed, read it back, and compare it with its source."""
+        self.output.write(draft)
+        feed = self.source.feed
+        # The input has passed its limits, and the output may rightly be larger.
+        options = Options(limits=replace(feed.options.limits, size=2**62, line=2**26, runs=2**31))
+        written = Side(
+            Feed("the output", open_members(draft, options.limits, self.stack), options, self.stack)
+        )
+        comparison = compare(self.source, written, strict=True)
+        if not comparison.same:
+            raise failed_check(feed, comparison.differences[0])
+        return written
