@@ -14,7 +14,8 @@ from ttcompress.gtfs.arrays import Ints, Mask, narrow
 
 Key = tuple[int, ...]
 
-_SAMPLE_ROWS = 12_000
+_SAMPLE_ROWS = 5_000
+_FIELDS_TO_COMBINE = 5
 _LONGEST_KEY = 3
 _CHEAP = 16  # bytes, below which a better key is not worth looking for
 _WORTH_EXTENDING = 150
@@ -85,18 +86,19 @@ class Context:
         """Search greedily, a field at a time. `cost` is given sortings of the sample."""
         sample = self.sample
         costs: dict[Key, float] = {(): cost(sample.sorting(()))}
-        useful = [number for number, field in enumerate(sample.fields) if len(field) and np.ptp(field)]
+        fields = [number for number, field in enumerate(sample.fields) if len(field) and np.ptp(field)]
         best: Key = ()
         for length in range(_LONGEST_KEY):
             if len(best) < length or costs[best] < (_WORTH_EXTENDING if best else _CHEAP):
                 break
-            others = [number for number in useful if number not in best]
+            others = [number for number in fields if number not in best]
             for key in [(number, *best) for number in others] + [(*best, number) for number in others]:
                 if key not in costs:
                     costs[key] = cost(sample.sorting(key)) + len(key)
                     if costs[key] < _CHEAP / 2:
                         return key
             best = min(costs, key=costs.__getitem__)
+            fields = sorted(fields, key=lambda number: costs[(number,)])[:_FIELDS_TO_COMBINE]
         return best
 
 

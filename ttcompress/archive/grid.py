@@ -8,6 +8,7 @@ nearly constant, and a missing cell is an empty core in an empty frame.
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -16,7 +17,7 @@ import pyarrow.compute as pc
 
 from ttcompress.archive.streams import require
 from ttcompress.gtfs.arrays import Ints, bytes_array, offsets_from, slices, to_arrow, to_ints
-from ttcompress.gtfs.blocks import whole_lines
+from ttcompress.gtfs.blocks import whole_lines, worked_ahead
 from ttcompress.gtfs.encoding import as_utf8, marked_encoding
 from ttcompress.gtfs.header import find_header
 from ttcompress.gtfs.members import Member
@@ -75,7 +76,8 @@ def cut_table(member: Member, name: str, limits: Limits) -> Grid | None:
         return None
     head = start[: header.end].encode(errors="surrogateescape")
     delimiter, width = ord(header.delimiter), len(header.names)
-    batches = [_cells(block, delimiter, width) for block in chain([first[len(head) :]], blocks) if block]
+    body = filter(None, chain([first[len(head) :]], blocks))
+    batches = [cells for _, cells in worked_ahead(partial(_cells, delimiter=delimiter, width=width), body)]
     if not batches:
         return None
     columns = (Column.concat(parts) for parts in zip(*batches, strict=True))

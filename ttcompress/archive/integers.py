@@ -1,8 +1,11 @@
 """A column of integers, predicted from the rows that are like it."""
 
+from functools import partial
+
 from ttcompress.archive.context import (
     Context,
     Key,
+    Sorting,
     differences,
     read_sorting,
     running_sums,
@@ -10,7 +13,7 @@ from ttcompress.archive.context import (
     write_key,
 )
 from ttcompress.archive.plain import array_cost, read_array, write_array
-from ttcompress.archive.streams import Coded, Source, cheapest, require, scalars, sequence
+from ttcompress.archive.streams import Coded, Source, require, scalars, sequence
 from ttcompress.gtfs.arrays import Ints
 
 # The form is a sum of these.
@@ -23,13 +26,11 @@ def write_integers(numbers: Ints, context: Context) -> Coded:
     if not len(numbers):
         return Coded()
     numbers = numbers.astype("int64", copy=False)
-    ways = [_write(numbers, context, 0, ())]
-    if numbers.min() < numbers.max():
-        ways += _keyed(numbers, context, 0)
-        rises = differences(numbers, context.restarts())
-        if array_cost(rises[context.sample_rows]) < array_cost(numbers[context.sample_rows]):
-            ways += _keyed(rises, context, _CUMULATIVE)
-    return cheapest(ways)
+    form, key = _best_model(numbers, context) if numbers.min() < numbers.max() else (0, ())
+    if form & _CUMULATIVE:
+        numbers = differences(numbers, context.restarts())
+    residuals = _residuals(numbers, context, form, key)
+    return sequence(scalars(form), write_key(key), write_array(residuals))
 
 
 def read_integers(source: Source, context: Context) -> Ints:
@@ -45,20 +46,29 @@ def read_integers(source: Source, context: Context) -> Ints:
     return running_sums(numbers, context.restarts()) if form & _CUMULATIVE else numbers
 
 
-def _keyed(numbers: Ints, context: Context, form: int) -> list[Coded]:
-    sample = numbers[context.sample_rows]
-    key = context.best_key(lambda sorting: array_cost(differences(sample[sorting.order])))
-    forms = [0, _KEY_DIFFERENCES, _KEY_DIFFERENCES | _ROW_ORDER] if key else [_KEY_DIFFERENCES]
-    ways = [_write(numbers, context, form | variant, key) for variant in forms]
-    return [*ways, _write(numbers, context, form, ())] if form else ways
+def _best_model(numbers: Ints, context: Context) -> tuple[int, Key]:
+    """Keys are searched on a sample; the few forms that use the best key are judged on all rows."""
+    bases = {0: numbers}
+    rises = differences(numbers, context.restarts())
+    if array_cost(rises[context.sample_rows]) < array_cost(numbers[context.sample_rows]):
+        bases[_CUMULATIVE] = rises
+    costs = {}
+    for base, values in bases.items():
+        key = context.best_key(partial(_difference_cost, values[context.sample_rows]))
+        models = [(0, ()), (_KEY_DIFFERENCES, key)]
+        models += [(0, key), (_KEY_DIFFERENCES | _ROW_ORDER, key)] if key else []
+        for form, key in models:
+            costs[base | form, key] = array_cost(_residuals(values, context, form, key)) + len(key)
+    return min(costs, key=costs.__getitem__)
 
 
-def _write(numbers: Ints, context: Context, form: int, key: Key) -> Coded:
-    order = context.sorting(key).order if key else None
-    if order is not None:
-        numbers = numbers[order]
-    if form & _KEY_DIFFERENCES:
-        numbers = differences(numbers)
-    if form & _ROW_ORDER and order is not None:
-        numbers = unsorted(numbers, order)
-    return sequence(scalars(form), write_key(key), write_array(numbers))
+def _difference_cost(numbers: Ints, sorting: Sorting) -> float:
+    return array_cost(differences(numbers[sorting.order]))
+
+
+def _residuals(numbers: Ints, context: Context, form: int, key: Key) -> Ints:
+    if not key:
+        return differences(numbers) if form & _KEY_DIFFERENCES else numbers
+    order = context.sorting(key).order
+    numbers = differences(numbers[order]) if form & _KEY_DIFFERENCES else numbers[order]
+    return unsorted(numbers, order) if form & _ROW_ORDER else numbers

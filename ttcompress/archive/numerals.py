@@ -5,8 +5,6 @@ a column has the same one, so it costs next to nothing, and an odd cell costs on
 """
 
 import re
-from collections import Counter
-from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
 
@@ -26,14 +24,16 @@ from ttcompress.gtfs.arrays import (
     to_ints,
     to_mask,
 )
+from ttcompress.gtfs.calendar import parse_date
 from ttcompress.gtfs.table import Column
+from ttcompress.gtfs.times import parse_times
 
 _FORMAT = b"\r"
 _DIGITS = 17  # so that second differences still fit 62 bits
 _TENS = 10 ** np.arange(_DIGITS + 2, dtype=np.int64)
 _DECIMAL = r"\A-?[0-9]{1,17}(\.[0-9]+)?\z"
-_TIME = re.compile(rb"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?")
-_DATE = re.compile(rb"([12]\d\d\d)(\d\d)(\d\d)")
+_TIME = re.compile(rb"\d+:\d\d(:\d\d)?")
+_DATE = re.compile(rb"[12]\d{7}")
 _EPOCH = date(1970, 1, 1).toordinal()
 _EMPTY = bytes_array([b""])[0]
 
@@ -56,7 +56,7 @@ def holds_number(spelling: Column) -> Mask:
 def readings(column: Column) -> list[Numerals]:
     """The ways in which most of a column's values are numbers. There may be none."""
     sample = [value for value in column.values[:: len(column.values) // 50 + 1].to_pylist() if value]
-    if any(value.startswith(_FORMAT) for value in sample):
+    if pc.any(pc.starts_with(column.values, _FORMAT.decode())).as_py():
         return []
 
     def mostly(pattern: re.Pattern[bytes]) -> bool:
@@ -73,37 +73,22 @@ def readings(column: Column) -> list[Numerals]:
 
 
 def times(column: Column) -> Numerals:
-    matches = [_TIME.fullmatch(value) for value in column.values.to_pylist()]
-    widths = Counter(len(match[1]) for match in matches if match and int(match[1]) < 10)
-    usual = max(widths, key=widths.__getitem__, default=2)
-
-    def read(value: bytes) -> tuple[bytes, int] | None:
-        if not (match := _TIME.fullmatch(value)):
-            return None
-        hours, minutes, seconds = map(int, match.groups(b"0"))
-        width = usual if b"%0*d" % (usual, hours) == match[1] else len(match[1])
-        return b"%s%d" % (b"t" if match[3] else b"m", width), hours * 3600 + minutes * 60 + seconds
-
-    return _each_value(column, read)
+    parsed = parse_times(column.values)
+    is_time = parsed >= 0
+    text = column.values.filter(to_arrow(is_time))
+    width = _padding(to_ints(pc.find_substring(text, ":")), _digit_count(parsed[is_time] // 3600))
+    formats = Column.encode(to_arrow(width * 2 + to_ints(pc.count_substring(text, ":")) - 1))
+    names = [_FORMAT + b"%c%d" % (b"mt"[each % 2], each // 2) for each in formats.values.to_pylist()]
+    spelling = _merged(is_time, Column(formats.codes, bytes_array(names)), column.values)
+    return Numerals(spelling, np.maximum(parsed, 0), no_tail(len(parsed))).take(column.codes)
 
 
 def _dates(column: Column) -> Numerals:
-    def read(value: bytes) -> tuple[bytes, int] | None:
-        match = _DATE.fullmatch(value)
-        try:
-            return (b"y", date(*map(int, match.groups())).toordinal() - _EPOCH) if match else None
-        except ValueError:
-            return None
-
-    return _each_value(column, read)
-
-
-def _each_value(column: Column, read: Callable[[bytes], tuple[bytes, int] | None]) -> Numerals:
     spellings, numbers = [], []
     for value in column.values.to_pylist():
-        found = read(value)
-        spellings.append(_FORMAT + found[0] if found else value)
-        numbers.append(found[1] if found else 0)
+        day = parse_date(value.decode()) if _DATE.fullmatch(value) else None
+        spellings.append(_FORMAT + b"y" if day else value)
+        numbers.append(day.toordinal() - _EPOCH if day else 0)
     spelling = column.respelled(bytes_array(spellings))
     return Numerals(spelling, np.array(numbers, np.int32)[column.codes], no_tail(len(column.codes)))
 

@@ -1,13 +1,15 @@
 """Members to an archive."""
 
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import reduce
 
 from ttcompress.archive.container import Body, Part, seal
 from ttcompress.archive.grid import Grid, cut_geojson, cut_table
-from ttcompress.archive.streams import Coded, as_noise, as_text, blob, estimate, scalars
+from ttcompress.archive.streams import Coded, as_noise, as_text, blob, estimate, scalars, sequence
 from ttcompress.archive.tables import write_table
 from ttcompress.archive.texts import Known
 from ttcompress.archive.timetable_writer import write_timetable
@@ -28,6 +30,7 @@ _BEFORE_TIMETABLE = (
     "shapes.txt",
 )
 _SMALL = 2**16  # a table below this size may be cheaper as plain text
+_WORTH_SAYING = 256  # a smaller file gains nothing from a model, so the report leaves it out
 _LARGEST_GEOJSON = 2**28
 
 
@@ -50,11 +53,15 @@ def pack(members: Sequence[Member], roles: Mapping[str, Member], label: str, opt
             raise FeedError(
                 f"{label}: the member {member.name} could not be restored inside a folder; rename it"
             )
-    packer.write_directory()
-    for name in _BEFORE_TIMETABLE:
-        if name in packer.numbers:
-            packer.write_member(packer.numbers[name])
-    packer.write_timetable()
+    with ThreadPoolExecutor(1) as background:
+        trips = background.submit(packer.cut_timetable)
+        checksums = background.map(_checksum, members)
+        for name in _BEFORE_TIMETABLE:
+            if name in packer.numbers:
+                packer.write_member(packer.numbers[name])
+        if (cut := trips.result()) is not None:
+            packer.write_timetable(cut)
+        packer.out[Part.REST].insert(0, _directory(members, checksums))
     while packer.left:
         packer.write_member(packer.left[0])
     packer.result.data, packer.result.parts = seal(packer.out)
@@ -73,27 +80,19 @@ class _Packer:
         self.known: Known = []
         self.result = Packed()
 
-    def write_directory(self) -> None:
-        rest = self.out[Part.REST]
-        rest.append(scalars(len(self.members), *(member.size for member in self.members)))
-        rest.append(blob(b"".join(name_bytes(member.name) + b"\0" for member in self.members)))
-        for member in self.members:
-            crc = 0
-            for chunk in member.chunks():
-                crc = zlib.crc32(chunk, crc)
-            rest.append(as_noise(crc.to_bytes(4, "little")))
-
-    def write_timetable(self) -> None:
-        numbers = [self.numbers.get(name) for name in (spec.TRIPS, spec.STOP_TIMES)]
-        if numbers[0] is None or numbers[1] is None:
-            return
-        trips, stop_times = self._grid(numbers[0]), self._grid(numbers[1])
+    def cut_timetable(self) -> Trips | None:
+        if spec.TRIPS not in self.numbers or spec.STOP_TIMES not in self.numbers:
+            return None
+        trips, stop_times = self._grid(self.numbers[spec.TRIPS]), self._grid(self.numbers[spec.STOP_TIMES])
         if trips and stop_times and "trip_id" in trips.names and "trip_id" in stop_times.names:
-            self.out[Part.REST].append(
-                scalars(self._choose(numbers[0]), Body.TIMETABLE, self._choose(numbers[1]))
-            )
-            self.result.trips = Trips(trips, stop_times)
-            self.result.covers = write_timetable(self.result.trips, self.out, self.known, self.options.effort)
+            return Trips(trips, stop_times)
+        return None
+
+    def write_timetable(self, trips: Trips) -> None:
+        first, second = (self._choose(self.numbers[name]) for name in (spec.TRIPS, spec.STOP_TIMES))
+        self.out[Part.REST].append(scalars(first, Body.TIMETABLE, second))
+        self.result.trips = trips
+        self.result.covers = write_timetable(trips, self.out, self.known, self.options.effort)
 
     def write_member(self, number: int) -> None:
         member, name = self.members[number], self.names.get(number, "")
@@ -108,19 +107,10 @@ class _Packer:
                 self.out[part].append(coded)
                 return
         data = member.read()
-        is_noise = len(data) > _SMALL and all(
-            estimate(data[start : start + _SMALL]) >= 0.9 * _SMALL
-            for start in range(0, len(data) - _SMALL, len(data) // 8)
-        )
+        is_noise = _is_noise(data)
         self.out[Part.REST].append(scalars(place, Body.NOISE if is_noise else Body.TEXT, part))
         self.out[part].append(as_noise(data) if is_noise else as_text(data))
-        if (
-            not grid
-            and name is not None
-            and data.count(b"\n") != 1
-            and data
-            and "__MACOSX" not in member.name
-        ):
+        if not grid and len(data) > _WORTH_SAYING:
             self.result.plain.append(member.name)
 
     def _choose(self, number: int) -> int:
@@ -137,3 +127,23 @@ class _Packer:
             with suppress(UnicodeError, LimitError):
                 return cut_table(member, name, self.options.limits)
         return None
+
+
+def _directory(members: Sequence[Member], checksums: Iterable[int]) -> Coded:
+    return sequence(
+        scalars(len(members), *(member.size for member in members)),
+        blob(b"".join(name_bytes(member.name) + b"\0" for member in members)),
+        as_noise(b"".join(checksum.to_bytes(4, "little") for checksum in checksums)),
+    )
+
+
+def _checksum(member: Member) -> int:
+    return reduce(lambda crc, chunk: zlib.crc32(chunk, crc), member.chunks(), 0)
+
+
+def _is_noise(data: bytes) -> bool:
+    """Whether a large file is compressed already, judged by samples."""
+    if len(data) <= _SMALL:
+        return False
+    samples = (data[start : start + _SMALL] for start in range(0, len(data) - _SMALL, len(data) // 8))
+    return all(estimate(sample) >= 0.89 * _SMALL for sample in samples)

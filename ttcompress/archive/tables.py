@@ -96,7 +96,7 @@ def read_table(source: Source, known: Known) -> Grid:
 
 
 def _writing_order(grid: Grid) -> Sequence[int]:
-    """As in the file, except that shapes need their id first, latitude before longitude, and distance last."""
+    """As in the file, but shapes need their id first, latitude before longitude, and distance last."""
     late = {"shape_id": -1, "shape_pt_lon": 1, "stop_lon": 1, "shape_dist_traveled": 2}
     return sorted(range(len(grid.pieces)), key=lambda number: late.get(piece_name(grid, number), 0))
 

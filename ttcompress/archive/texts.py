@@ -15,11 +15,21 @@ from ttcompress.archive.integers import read_integers, write_integers
 from ttcompress.archive.numerals import Numerals
 from ttcompress.archive.plain import read_array, write_array
 from ttcompress.archive.streams import Coded, Source, as_text, cheapest, require, scalars, sequence
-from ttcompress.gtfs.arrays import Ints, bytes_array, first_of_each, joined, slices, to_arrow, to_ints
+from ttcompress.gtfs.arrays import (
+    Ints,
+    bytes_array,
+    first_of_each,
+    joined,
+    slices,
+    to_arrow,
+    to_ints,
+    to_mask,
+)
 from ttcompress.gtfs.table import Column
 
 _LIST, _CONSTANT, _DICTIONARY, _NUMERALS, _REFERENCE, _PIECES = range(6)
 _MOST_PIECES = 12
+_CUT_SAMPLE = 400
 _WORTH_MODELLING = 24  # bytes
 _NOTHING = bytes_array([b""])[0]
 # Ids are cut around their separators, or around their numbers.
@@ -116,7 +126,10 @@ def _read_list(source: Source, count: int) -> pa.Array:
 def _references(values: pa.Array, context: Context, known: Known) -> Iterator[Coded]:
     """The values as positions among those of the earlier column that has most of them."""
     probe = values[:: len(values) // 32 + 1]
-    hits = [pc.sum(pc.is_in(earlier, value_set=probe)).as_py() or 0 for earlier in known]
+    hits = [
+        to_mask(pc.is_in(earlier, value_set=probe)).sum() if 2 * len(earlier) >= len(values) else 0
+        for earlier in known
+    ]
     if 2 * max(hits, default=0) < len(probe):
         return
     number = max(range(len(known)), key=lambda number: (hits[number], -len(known[number])))
@@ -142,12 +155,23 @@ def _read_reference(source: Source, context: Context, known: Known) -> Column:
 
 def _in_pieces(values: pa.Array, context: Context, known: Known) -> Iterator[Coded]:
     texts = values.to_pylist()
-    for pattern in _CUTS:
-        rows = [pattern.split(text, _MOST_PIECES // 2) for text in texts]
-        pieces = [Column.encode(bytes_array(piece)) for piece in zip_longest(*rows, fillvalue=b"")]
-        if len(pieces) > 1:
-            growing, parts = context.copy(), [scalars(_PIECES, len(pieces))]
-            for piece in pieces:
-                parts.append(write_text(piece, growing, known))
-                growing.add(piece.codes)
-            yield sequence(*parts)
+    # Ids that vary inside their words, as in 12N03R, are better cut at their numbers.
+    sample = texts[:: len(texts) // _CUT_SAMPLE + 1]
+    pieces = _cut(texts, min(_CUTS, key=lambda pattern: _diversity(_cut(sample, pattern))))
+    if len(pieces) > 1:
+        growing, parts = context.copy(), [scalars(_PIECES, len(pieces))]
+        for piece in pieces:
+            parts.append(write_text(piece, growing, known))
+            growing.add(piece.codes)
+        yield sequence(*parts)
+
+
+def _cut(texts: list[bytes], pattern: re.Pattern[bytes]) -> list[Column]:
+    rows = [pattern.split(text, _MOST_PIECES // 2) for text in texts]
+    return [Column.encode(bytes_array(piece)) for piece in zip_longest(*rows, fillvalue=b"")]
+
+
+def _diversity(pieces: list[Column]) -> float:
+    """The bytes that the pieces' distinct values would take, with numbers at about a third of their text."""
+    values = [value for piece in pieces for value in piece.values.to_pylist()]
+    return sum(len(value) / 3 + 0.5 if value.isdigit() else len(value) + 1 for value in values)

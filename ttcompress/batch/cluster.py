@@ -15,7 +15,7 @@ def dask_executor(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise UsageError(
-            '--scheduler needs Dask: install the extra ttcompress[dask], with pip install ".[dask]" in a clone'
+            '--scheduler needs the extra ttcompress[dask]; in a clone, run pip install ".[dask]"'
         ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

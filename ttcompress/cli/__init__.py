@@ -1,5 +1,6 @@
 """The commands: parse, call, print. Each imports what is slow to load only when it runs."""
 
+import gc
 import io
 import os
 import signal
@@ -45,6 +46,8 @@ def _about(
 def main() -> None:
     # Nothing here multiplies large matrices, and starting the threads for it takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The solvers make many small objects and no cycles, so frequent collection only costs time.
+    gc.set_threshold(100_000)
     # Unwinding the stack is what removes unfinished outputs.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -54,3 +57,5 @@ def main() -> None:
     except Exception as error:
         complain("error", describe(error))
         sys.exit(2 if isinstance(error, UsageError) else 1)
+    finally:
+        gc.freeze()  # spares the interpreter a walk over every loaded module as it exits

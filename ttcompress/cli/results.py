@@ -34,6 +34,7 @@ class Results:
 
     def check_targets(self, jobs: Sequence[Job], *, force: bool) -> None:
         """Before the work, so that a night's batch does not end in a refusal."""
+        files: list[tuple[str, Path, Sequence[str]]]
         files = [("--report", path, REPORT_EXTENSIONS) for path in self.reports if path != STANDARD_OUTPUT]
         others = {"--schedule": self.schedule, "--id-map": self.id_map}
         files += [(option, path, TABLE_EXTENSIONS) for option, path in others.items() if path]

@@ -29,7 +29,7 @@ class Folding:
         self.runs = Runs.of(timetable, options.limits)
         self.faults = find_faults(timetable, self.runs.windows)
         self.pins = find_pins(timetable, self.runs, self.faults, named, options.profile)
-        self.free = ~np.any([np.zeros(timetable.size, np.bool_), *self.pins.values()], axis=0)
+        self.free = ~timetable.any_of(self.pins.values())
         self.likeness = Likeness([timetable])
         self.patterns = self.likeness.patterns()
         self.groups = Groups.of(timetable, self.runs, self.patterns, self.free)

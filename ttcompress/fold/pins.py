@@ -6,9 +6,10 @@ import numpy as np
 
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.arrays import Mask
+from ttcompress.gtfs.times import seconds
 from ttcompress.options import Profile
 from ttcompress.timetable.faults import Fault
-from ttcompress.timetable.model import Timetable, seconds
+from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.runs import Runs
 
 
@@ -34,11 +35,10 @@ def _unfoldable(timetable: Timetable, runs: Runs) -> Iterator[tuple[str, Mask]]:
     stops, frequencies = timetable.stops, timetable.frequencies
     inexact = frequencies.table["exact_times"].where(lambda text: text in ("", "0"))
     yield "no exact times (exact_times=0)", frequencies.trips_with(inexact)
-    flexible = [
+    flexible = (
         stops.trips_with(stops.table[name].filled()) for name in spec.FLEX_WINDOWS if name in stops.table
-    ]
-    if flexible:
-        yield "on demand (Flex windows)", np.logical_or.reduce(flexible)
+    )
+    yield "on demand (Flex windows)", timetable.any_of(flexible)
     yield "fewer than two stops", stops.counts < 2
     yield "no first departure", timetable.first_departure < 0
     yield "frequency rows that cannot be expanded", frequencies.trips_with(~runs.windows.exact)
@@ -48,9 +48,9 @@ def _risky(timetable: Timetable, runs: Runs) -> Iterator[tuple[str, Mask]]:
     """What some trip planners read wrongly once it is folded."""
     stops = timetable.stops
     yield "in a block", timetable.trips.first("block_id").filled()
-    arrival = stops.first("arrival_time").parsed(seconds)
+    arrival = seconds(stops.first("arrival_time"))
     yield "waits at its first stop", (arrival >= 0) & (arrival != timetable.first_departure)
     odd = np.isin(np.arange(timetable.size), runs.trip[runs.start % 60 != 0])
     for name in spec.STOP_CLOCKS:
-        odd |= stops.trips_with(stops.table[name].where(lambda text: max(0, seconds(text)) % 60 != 0))
+        odd |= stops.trips_with(np.maximum(seconds(stops.table[name]), 0) % 60 != 0)
     yield "not on whole minutes", odd

@@ -5,7 +5,7 @@ These go through the buffers instead.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pyarrow as pa
@@ -23,7 +23,7 @@ def to_arrow(numbers: Ints | Mask) -> pa.Array:
 def to_ints(array: pa.Array, *, null: int = -1) -> Ints:
     if array.null_count:
         array = array.fill_null(to_arrow(np.array([null], str(array.type)))[0])
-    return np.from_dlpack(array)
+    return cast(Ints, np.from_dlpack(array))
 
 
 def to_mask(array: pa.Array) -> Mask:

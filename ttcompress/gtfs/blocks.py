@@ -1,6 +1,9 @@
 """Stream a file as blocks of whole lines, and parse each with Arrow where that is safe."""
 
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +15,9 @@ from ttcompress.gtfs.header import Header
 from ttcompress.gtfs.table import Column
 from ttcompress.limits import Limits
 
+Result = TypeVar("Result")
+
+_THREADS = 2
 _CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 
 
@@ -41,9 +47,22 @@ def _after_last_line_end(data: bytes, start: int, stop: int) -> int:
     return max(newline, data.rfind(b"\r", max(newline, start), stop)) + 1
 
 
+def worked_ahead(work: Callable[[bytes], Result], blocks: Iterable[bytes]) -> Iterator[tuple[bytes, Result]]:
+    """Each block with its result, in order. Threads do the work while the next blocks are inflated."""
+    pending: deque[tuple[bytes, Future[Result]]] = deque()
+    with ThreadPoolExecutor(_THREADS) as threads:
+        for block in blocks:
+            pending.append((block, threads.submit(work, block)))
+            if len(pending) > _THREADS:
+                block, result = pending.popleft()
+                yield block, result.result()
+        for block, result in pending:
+            yield block, result.result()
+
+
 def parse_regular(block: bytes, header: Header) -> dict[str, Column] | None:
     """The block's columns, if each of its lines is one well-formed row. Otherwise None."""
-    if b'"' in block and not _is_well_quoted(block, header.delimiter):
+    if not block or (b'"' in block and not _is_well_quoted(block, header.delimiter)):
         return None
     try:
         columns = parse(block, header)
@@ -59,7 +78,7 @@ def parse(block: bytes, header: Header) -> dict[str, Column]:
     table = csv.read_csv(
         pa.BufferReader(block),
         csv.ReadOptions(column_names=keys, use_threads=False, block_size=len(block) + 1),
-        csv.ParseOptions(delimiter=header.delimiter, newlines_in_values=True),
+        csv.ParseOptions(delimiter=header.delimiter),
         csv.ConvertOptions(column_types=dict.fromkeys(keys, _CODED_TEXT), check_utf8=False, null_values=[]),
     )
     columns = {}

@@ -17,7 +17,7 @@ from typing import IO
 from ttcompress.errors import FeedError
 from ttcompress.limits import Limits
 
-CHUNK = 4 * 2**20
+CHUNK = 2 * 2**20
 UTF8_NAME = 0x800
 
 _ENCRYPTED = 0x1

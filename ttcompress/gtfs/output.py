@@ -1,12 +1,11 @@
 """Write members to a zip or a folder."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from types import TracebackType
 
-from ttcompress.errors import OutputError
-from ttcompress.gtfs.members import Member, is_contained
+from ttcompress.gtfs.members import Member
 from ttcompress.gtfs.zip_writer import Entry, compress_member, write_zip
 
 
@@ -15,11 +14,12 @@ def is_zip(path: Path) -> bool:
 
 
 class Output:
-    """Collects members. Those of a zip are compressed in the background from the moment they are added."""
+    """Collects members. Each is made, and for a zip compressed, in the background from when it is added."""
 
-    def __init__(self, *, zipped: bool) -> None:
+    def __init__(self, *, zipped: bool, quick: bool = False) -> None:
+        self.quick = quick
         self.zipped = zipped
-        self.members: list[Member] = []
+        self._members: list[Future[Member]] = []
         self._entries: list[Future[Entry]] = []
         self._threads = ThreadPoolExecutor(2)
 
@@ -29,22 +29,21 @@ class Output:
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         self._threads.shutdown(cancel_futures=True)
 
-    def add(self, members: Iterable[Member]) -> None:
-        for member in members:
-            if not is_contained(member.name):
-                raise OutputError(f"the member {member.name} points outside the output, so it is refused")
-            self.members.append(member)
-            if self.zipped:
-                self._entries.append(self._threads.submit(compress_member, member))
+    def add(self, make: Callable[[], Member]) -> None:
+        if self.zipped:
+            self._entries.append(self._threads.submit(lambda: compress_member(make(), quick=self.quick)))
+        else:
+            self._members.append(self._threads.submit(make))
 
     def write(self, path: Path) -> None:
+        """The members' names must stay inside a folder, which whatever read them has checked."""
         if self.zipped:
             with path.open("xb") as file:
                 write_zip(file, (entry.result() for entry in self._entries))
             self._entries.clear()
             return
         path.mkdir()
-        for member in self.members:
+        for member in (future.result() for future in self._members):
             target = path / member.name
             if member.name.endswith("/"):
                 target.mkdir(parents=True, exist_ok=True)

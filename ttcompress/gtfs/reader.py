@@ -1,6 +1,7 @@
 """Read one file as a table, in whatever form it was saved."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain
 from typing import TypeVar
 
@@ -17,6 +18,8 @@ from ttcompress.gtfs.table import OVERFLOW, Column, Table
 from ttcompress.options import Options
 
 Result = TypeVar("Result")
+
+_TITLE_ROOM = 2**16
 
 
 class TableFile:
@@ -93,7 +96,7 @@ class TableFile:
         limits = self.options.limits
         stream = blocks.whole_lines(as_utf8(self.member.chunks(), self.encoding), limits, self.place)
         first = next((block for block in stream if block.strip()), b"")
-        text = first.decode()
+        text = first[: limits.line + _TITLE_ROOM].decode(errors="ignore")
         header = self.header = find_header(text, self.name)
         self._check_columns(text)
         if header is None:
@@ -103,24 +106,23 @@ class TableFile:
         body = first[len(text[: header.end].encode()) :]
         del first, text
 
-        line, rest = header.lines + 1, b""
+        line, rest = header.lines + 1, ""
         yield Table(self.name, dict.fromkeys(header.names, Column.of([]))), range(0)
-        for block in chain([body], stream, [None]):
-            longest_rest = 0 if block is None else limits.line
-            block, rest = rest + (block or b""), b""
-            if not block:
-                continue
-            if columns := blocks.parse_regular(block, header):
+        parsed = blocks.worked_ahead(partial(blocks.parse_regular, header=header), chain([body], stream))
+        for block, columns in chain(parsed, [(None, None)]):
+            if columns and not rest:
                 batch = Table(self.name, columns)
                 yield batch, range(line, line + len(batch))
                 line += len(batch)
                 continue
-            repaired = records.repair(block.decode(), header.delimiter, len(header.names), longest_rest)
+            # After the last block, nothing more can close a quote.
+            text, longest_rest = (rest, 0) if block is None else (rest + block.decode(), limits.line)
+            repaired = records.repair(text, header.delimiter, len(header.names), longest_rest)
             self.quirks |= repaired.quirks
             if repaired.records:
                 yield self._table_of(repaired, header), np.array(repaired.lines, np.int32) + line
             line += repaired.line_count
-            rest = repaired.rest.encode()
+            rest = repaired.rest
         self._seen_whole = True
 
     def _table_of(self, repaired: records.Repaired, header: Header) -> Table:

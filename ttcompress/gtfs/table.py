@@ -42,6 +42,8 @@ class Column:
 
     @classmethod
     def concat(cls, columns: Sequence["Column"]) -> "Column":
+        if len(columns) == 1:
+            return columns[0]
         merged = cls.encode(pa.concat_arrays([column.values for column in columns]))
         codes = np.empty(sum(len(column.codes) for column in columns), merged.codes.dtype)
         value = row = 0

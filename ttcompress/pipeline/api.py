@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -80,8 +81,9 @@ def expand(
         raise UsageError("--id-map does not go with an archive, which keeps every trip id")
     with ExitStack() as stack:
         members = members_of(source, options.limits, stack)
-        with publishing(output) as draft, Output(zipped=is_zip(output)) as restored:
-            restored.add(members)
+        with publishing(output) as draft, Output(zipped=is_zip(output), quick=True) as restored:
+            for member in members:
+                restored.add(partial(replace, member))
             restored.write(draft)
     return Expansion(output, len(members), None)
 
@@ -111,7 +113,7 @@ def _expand_feed(source: Path, output: Path, old_ids: Table, options: Options) -
         draft = outputs.enter_context(publishing(output))
         writer = FeedWriter(folded, stack, zipped=is_zip(output))
         runs = Runs.of(folded.timetable, options.limits)
-        tables, warnings = expand_runs(folded.timetable, runs, folded.named, old_ids)
+        tables, warnings = expand_runs(folded.timetable, runs, writer.named, old_ids)
         writer.add_timetable(tables)
         written = writer.finish(draft)
         trips = len(tables[0] if tables else folded.timetable.trips.table)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ttcompress.errors import FeedError, OutputError
@@ -63,17 +64,19 @@ class FeedWriter:
         self.source = source
         self.stack = stack
         self.output = stack.enter_context(Output(zipped=zipped))
-        others = sorted(source.feed.files.keys() - spec.TIMETABLE_FILES)
-        self.output.add(standard_member(source.feed, name) for name in others)
+        # Read now what the timetable needs, so that no file is read by two threads at once.
+        self.named = source.named
+        for name in sorted(source.feed.files.keys() - spec.TIMETABLE_FILES):
+            self.output.add(partial(standard_member, source.feed, name))
 
     def add_timetable(self, tables: Sequence[Table]) -> None:
         """A timetable file that is not among `tables` is carried over. One left with no rows is left out."""
         new = {table.name: table for table in tables}
         for name in (spec.STOP_TIMES, spec.TRIPS, spec.FREQUENCIES):
             if name in new and (len(new[name]) or name != spec.FREQUENCIES):
-                self.output.add([as_member(new[name])])
+                self.output.add(partial(as_member, new[name]))
             elif name not in new and name in self.source.feed.files:
-                self.output.add([standard_member(self.source.feed, name)])
+                self.output.add(partial(standard_member, self.source.feed, name))
 
     def finish(self, draft: Path) -> Side:
         """Write the feed, read it back, and compare it with its source."""

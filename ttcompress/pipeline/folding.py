@@ -31,33 +31,32 @@ def fold_feed(
     """Write the folded feed to `draft`. Returns `report` filled in, and the id map."""
     source = Side(feed)
     writer = FeedWriter(source, stack, zipped=zipped)
-    timetable, named = source.timetable, source.named
     progress("solving")
-    folding = Folding(timetable, named, feed.options)
-    dropped, absent = _dropped_from(source)
-    tables = folding.tables() or dropped
-    progress("writing and checking")
-    writer.add_timetable(tables)
-    solved = _solved(folding)
-    written = writer.finish(draft)
+    folding = Folding(source.timetable, writer.named, feed.options)
 
-    before = Tally.of(source.timetable)
-    after = Tally.of(written.timetable) if tables else before
-    size_after = after.size(stored_size(draft))
-    warnings = [*form_warnings(feed), *(fault.warning for fault in folding.faults)]
-    warnings += [f"--drop {name}: neither trips.txt nor stop_times.txt has that column" for name in absent]
-    return replace(
+    progress("writing and checking")
+    dropped, absent = _dropped_from(source)
+    tables = folding.tables()
+    writer.add_timetable(tables or dropped)
+    # The report is worked out while the tables are being compressed.
+    before, solved = Tally.of(source.timetable), _solved(folding)
+    report = replace(
         report,
         before=before.size(report.before.bytes),
-        after=size_after,
         proof=solved.proof(),
         folded_trips=int(folding.folded_trips().sum()),
         unfolded=folding.unfolded(),
-        hints=_hints(folding, size_after.rows, feed),
-        warnings=warnings,
-        route_savings=route_savings(feed.table("routes.txt"), before, after, solved),
+        hints=_hints(folding, sum(map(len, tables)) if tables else int(before.rows.sum()), feed),
         schedule_table=solved.schedule(),
-    ), folding.id_map()
+    )
+    written = writer.finish(draft)
+
+    after = Tally.of(written.timetable) if tables else before
+    warnings = [*form_warnings(feed), *(fault.warning for fault in folding.faults)]
+    warnings += [f"--drop {name}: neither trips.txt nor stop_times.txt has that column" for name in absent]
+    savings = route_savings(feed.table("routes.txt"), before, after, solved)
+    report = replace(report, after=after.size(stored_size(draft)), warnings=warnings, route_savings=savings)
+    return report, folding.id_map()
 
 
 def _dropped_from(source: Side) -> tuple[Sequence[Table], list[str]]:

@@ -143,4 +143,6 @@ def _direct_branching(
 
     root = _Node([(members, members) for members in sets], needed, 0)
     path = depth_first(root, children, lambda node: node.needed <= 0)
-    return path and [node.chosen for node in path if node.chosen]
+    if path is None:
+        return None
+    return [node.chosen for node in path if node.chosen]

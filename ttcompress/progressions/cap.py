@@ -25,7 +25,9 @@ def cover(numbers: NumberSet, k: int, budget: Budget) -> list[Part] | None:
     """
     root = _Node((1 << numbers.size) - 1, k, 0)
     path = depth_first(root, _Search(numbers, k, budget).children, _pairs_suffice)
-    return path and numbers.completed(tuple(positions_in(node.chosen)) for node in path[1:])
+    if path is None:
+        return None
+    return numbers.completed(tuple(positions_in(node.chosen)) for node in path[1:])
 
 
 def _pairs_suffice(node: _Node) -> bool:

@@ -80,7 +80,7 @@ def _run_alone(attempt: Attempt, method: Method, allowance: _Allowance) -> None:
 def _run_portfolio(attempt: Attempt, allowance: _Allowance) -> None:
     numbers = attempt.numbers
     large = numbers.size > 300
-    if numbers.modulus is None and (len(attempt.best) <= 5 or large):
+    if numbers.modulus is None and (attempt.lower_bound <= 7 if large else len(attempt.best) <= 5):
         attempt.try_fpt(Budget(allowance.turn * (50 if large else 1)))
     if numbers.size > allowance.listed_values:
         return

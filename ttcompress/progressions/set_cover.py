@@ -83,7 +83,9 @@ def cover(
         return None
     root = _Node((1 << numbers.size) - 1, slack, [option for option in options if option[0] <= slack], ())
     path = depth_first(root, children, lambda node: not node.uncovered)
-    return path and numbers.completed(node.chosen for node in path if len(node.chosen) > 1)
+    if path is None:
+        return None
+    return numbers.completed(node.chosen for node in path if len(node.chosen) > 1)
 
 
 def _scarcest(node: _Node) -> int:

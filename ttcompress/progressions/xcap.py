@@ -41,7 +41,9 @@ def partition(numbers: NumberSet, k: int, budget: Budget) -> list[Part] | None:
     search = _Search(numbers, k, budget)
     root: _Slots = ()
     path = depth_first(root, search.children, search.is_partition)
-    return path and [tuple(positions_in(slot.certain | slot.potential)) for slot in path[-1]]
+    if path is None:
+        return None
+    return [tuple(positions_in(slot.certain | slot.potential)) for slot in path[-1]]
 
 
 class _Search:

@@ -59,8 +59,8 @@ def summary(reports: Sequence[Report], *, for_spreadsheets: bool) -> pa.Table:
     """A row for each feed. A failed one has no figures."""
     rows = []
     for report in reports:
-        texts = (report.name, report.source, report.output, report.options.format, report.status)
-        texts += (report.error or "", " ".join(report.options.drop))
+        texts = [report.name, report.source, report.output, report.options.format, report.status]
+        texts += [report.error or "", " ".join(report.options.drop)]
         cells: list[object] = [_inert(text) if for_spreadsheets else printable(text) for text in texts]
         if report.error is None:
             proof = report.proof

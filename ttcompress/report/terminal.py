@@ -36,7 +36,10 @@ def feed_view(report: Report) -> RenderableType:
     )
     figures = sentences.figures(report.before, report.after)
     is_archive = report.options.format == "ttc"
-    sections = [heading, table(("", "Before", "After", ""), figures[:1] if is_archive else figures)]
+    sections: list[RenderableType] = [
+        heading,
+        table(("", "Before", "After", ""), figures[:1] if is_archive else figures),
+    ]
     sections += _archive_sections(report) if is_archive else _folding_sections(report)
     closing = sentences.proof_status(report.proof) + (
         [sentences.lost_ids(report)] if report.folded_trips else []

@@ -7,8 +7,6 @@ from decimal import Decimal
 from functools import cached_property
 from itertools import chain, islice
 
-import numpy as np
-
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.arrays import Mask
 from ttcompress.gtfs.calendar import CALENDAR_FILES, Service, read_services
@@ -114,7 +112,7 @@ def _by_meaning(name: str, column: Column) -> Column:
 def _run_differences(first: Side, second: Side, spelling: Spelling) -> Iterator[str]:
     sides = first, second
     shared = first.named.keys() & second.named.keys()
-    named = [np.any([np.zeros(s.timetable.size, np.bool_), *map(s.named.get, shared)], axis=0) for s in sides]
+    named = [side.timetable.any_of(side.named[name] for name in shared) for side in sides]
     matching = Matching([side.timetable for side in sides], named, spelling, first.feed.options.limits)
     yield from RunDifferences(matching).sentences()
 
@@ -151,7 +149,7 @@ def _file_differences(first: Feed, second: Feed, name: str, spelling: Spelling) 
     table, other = tables[side], tables[1 - side]
     key = next(iter(table.columns))
     place = f"{amount}, first {visible(key)} {quoted(table[key][row])}"
-    twins = theirs[other[key].where(lambda text: text == table[key][row])[theirs]] if side == 0 else []
+    twins = theirs[other[key].take(theirs).where(table[key][row].__eq__)] if side == 0 else ours
     if not len(twins):
         yield f"{place} (line {table.line(row)}): in {feeds[side].label} but not in {feeds[1 - side].label}"
         return

@@ -12,8 +12,9 @@ from ttcompress.errors import FeedError
 from ttcompress.gtfs.arrays import Ints, Mask
 from ttcompress.gtfs.calendar import read_services
 from ttcompress.gtfs.feed import Feed
+from ttcompress.gtfs.times import seconds
 from ttcompress.timetable.faults import find_faults
-from ttcompress.timetable.model import Timetable, seconds
+from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.runs import Runs
 from ttcompress.words import quoted
 
@@ -64,7 +65,9 @@ class Departures:
         runs = dict(zip(self.route_of.values.to_pylist(), counts.tolist(), strict=True))
         table = self.feed.table("routes.txt")
         cells = (table[name].texts() for name in ("route_id", "route_short_name", "route_long_name"))
-        listed = {row[0]: Route(*row, runs.get(row[0], 0)) for row in zip(*cells, strict=True)}
+        listed = {
+            key: Route(key, short, long, runs.get(key, 0)) for key, short, long in zip(*cells, strict=True)
+        }
         unlisted = (
             Route(name, "", "", number) for name, number in runs.items() if name and name not in listed
         )
@@ -100,7 +103,7 @@ class Departures:
 
         direction, headsign = (timetable.trips.first(name) for name in ("direction_id", "trip_headsign"))
         departure, arrival = (
-            stops.table[name].take(rows).parsed(seconds) for name in ("departure_time", "arrival_time")
+            seconds(stops.table[name].take(rows)) for name in ("departure_time", "arrival_time")
         )
         stop_of = stops.table["stop_id"]
         boards: dict[tuple[str, str, str], Board] = {}

@@ -8,8 +8,9 @@ from ttcompress.clock import format_time
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.arrays import Ints
 from ttcompress.gtfs.table import visible
+from ttcompress.gtfs.times import seconds
 from ttcompress.timetable.matching import Matching
-from ttcompress.timetable.model import Timetable, seconds
+from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.patterns import ROUTE, SERVICE, TIMES, Aspect
 from ttcompress.words import count, quoted
 
@@ -73,22 +74,18 @@ class RunDifferences:
             return "has " + self._versus(count(len(ours), noun), count(len(theirs), noun))
         position = next((number for number, cell in enumerate(ours) if cell != theirs[number]), 0)
         place = f" at stop {position + 1}" if in_stops else ""
-        return f"{visible(aspect.column)}{place} is {self._versus(quoted(ours[position]), quoted(theirs[position]))}"
+        values = self._versus(quoted(ours[position]), quoted(theirs[position]))
+        return f"{visible(aspect.column)}{place} is {values}"
 
     def _cells(self, entry: int, aspect: Aspect) -> list[str]:
         side, trip = self._trip_of(entry)
         rows = side.trips if aspect.file == spec.TRIPS else side.stops
-        cells = self.matching.spelling(
-            aspect.column, rows.table[aspect.column].take(rows.of_one(trip))
-        ).texts()
-        if aspect not in TIMES:
-            return cells
-        delay = (
-            int(self.matching.start[entry] - side.first_departure[trip])
-            if side.first_departure[trip] >= 0
-            else 0
-        )
-        return [format_time(max(0, seconds(cell) + delay)) if seconds(cell) >= 0 else cell for cell in cells]
+        cells = self.matching.spelling(aspect.column, rows.table[aspect.column].take(rows.of_one(trip)))
+        if aspect not in TIMES or side.first_departure[trip] < 0:
+            return cells.texts()
+        delay = int(self.matching.start[entry] - side.first_departure[trip])
+        times = zip(seconds(cells).tolist(), cells.texts(), strict=True)
+        return [format_time(max(0, time + delay)) if time >= 0 else text for time, text in times]
 
     def _rhythm(self, entry: int) -> str:
         if not self.matching.is_window[entry]:
@@ -107,7 +104,8 @@ class RunDifferences:
         )
         if self.matching.start[entry] < 0:
             return f"{owner}, trip {quoted(side.ids[trip])}" if route else owner
-        return f"{owner}, the {'frequency row from' if self.matching.is_window[entry] else 'run at'} {self._time(entry)}"
+        kind = "frequency row from" if self.matching.is_window[entry] else "run at"
+        return f"{owner}, the {kind} {self._time(entry)}"
 
     def _time(self, entry: int) -> str:
         return (

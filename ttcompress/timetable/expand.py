@@ -9,7 +9,8 @@ import numpy as np
 from ttcompress.errors import FeedError
 from ttcompress.gtfs.arrays import Mask
 from ttcompress.gtfs.table import Column, Table
-from ttcompress.timetable.model import Timetable, seconds
+from ttcompress.gtfs.times import seconds
+from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.rebuild import Copies, IdMaker, rebuild
 from ttcompress.timetable.runs import Runs
 from ttcompress.words import count, quoted
@@ -60,7 +61,7 @@ def _old_ids(timetable: Timetable, runs: Runs, id_map: Table) -> dict[int, str]:
     for run, key in enumerate(zip(runs.trip.tolist(), runs.start.tolist(), strict=True)):
         unclaimed[key].append(run)
     templates = id_map["template_trip_id"].positions_in(timetable.ids.values).tolist()
-    starts = id_map["start_time"].parsed(seconds).tolist()
+    starts = seconds(id_map["start_time"]).tolist()
     old_ids = {}
     for row, old_id in enumerate(id_map["trip_id"].texts()):
         if not (candidates := unclaimed[templates[row], starts[row]]):

@@ -8,7 +8,8 @@ import numpy as np
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.arrays import Mask
 from ttcompress.gtfs.table import OVERFLOW
-from ttcompress.timetable.model import UNREADABLE, Rows, Timetable, seconds, whole_number
+from ttcompress.gtfs.times import UNREADABLE, seconds
+from ttcompress.timetable.model import Rows, Timetable, whole_number
 from ttcompress.timetable.runs import Windows
 from ttcompress.words import count, quoted
 
@@ -51,9 +52,7 @@ def _checks(timetable: Timetable, windows: Windows) -> Iterator[tuple[str, Rows,
     repeats = _repeats(stops, timetable.sequence_ranks(stops.table))
     yield _REPEATED_SEQUENCE, stops, repeats & ~unreadable, sequence
 
-    arrival, departure = (
-        stops.table[name].where(lambda text: seconds(text) == UNREADABLE) for name in spec.STOP_CLOCKS
-    )
+    arrival, departure = (seconds(stops.table[name]) == UNREADABLE for name in spec.STOP_CLOCKS)
     yield "unreadable time (write it as HH:MM:SS)", stops, arrival | departure, spec.STOP_CLOCKS
 
     yield "frequency row of an unknown trip", frequencies, (trips.counts == 0)[frequencies.trip], trip_id

@@ -1,28 +1,20 @@
 """A feed's three timetable files, with their rows gathered by trip."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import pyarrow as pa
 
-from ttcompress.clock import parse_time
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.arrays import Ints, Mask, offsets_from, ranges, text_array
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.table import Column, Table
-
-BLANK = -1
-UNREADABLE = -2
+from ttcompress.gtfs.times import UNREADABLE, seconds
 
 _WHOLE_NUMBER = re.compile(r"(\d{1,18})(\.0*)?", re.ASCII)
-
-
-def seconds(text: str) -> int:
-    """A time cell as a number: seconds, BLANK or UNREADABLE."""
-    time = parse_time(text)
-    return time if time is not None else UNREADABLE if text else BLANK
 
 
 def whole_number(text: str) -> int:
@@ -84,7 +76,7 @@ class Timetable:
         self.trips = Rows.gather(trips, self.ids)
         self.stops = Rows.gather(stop_times, self.ids, self.sequence_ranks(stop_times))
         self.frequencies = Rows.gather(frequencies, self.ids)
-        self.first_departure = self.stops.first("departure_time").parsed(seconds)
+        self.first_departure = seconds(self.stops.first("departure_time"))
 
     @classmethod
     def read(cls, feed: Feed) -> "Timetable":
@@ -98,6 +90,9 @@ class Timetable:
         column = stop_times["stop_sequence"]
         numbers = np.array([whole_number(text) for text in column.values.to_pylist()], np.int64)
         return np.unique(numbers, return_inverse=True)[1].astype(column.codes.dtype)[column.codes]
+
+    def any_of(self, masks: Iterable[Mask]) -> Mask:
+        return reduce(np.logical_or, masks, np.zeros(self.size, np.bool_))
 
     @cached_property
     def row_counts(self) -> Ints:

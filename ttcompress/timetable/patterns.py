@@ -8,7 +8,8 @@ import numpy as np
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.arrays import Ints, combine, number_sequences, offsets_from
 from ttcompress.gtfs.table import Column
-from ttcompress.timetable.model import Rows, Timetable, seconds, whole_number
+from ttcompress.gtfs.times import parse_times
+from ttcompress.timetable.model import Timetable, whole_number
 
 Spelling = Callable[[str, Column], Column]
 """Given a column's name and cells, the cells as they are to be compared."""
@@ -48,11 +49,9 @@ class Likeness:
             for name in names:
                 aspect = Aspect(sides[0].table.name, name)
                 columns = [spelling(name, rows.table[name]) for rows in sides]
-                if aspect in TIMES:
-                    cells = _relative_times(timetables, columns)
-                else:
-                    ordered = [column.take(rows.order) for column, rows in zip(columns, sides, strict=True)]
-                    cells = Column.concat(ordered).codes
+                ordered = [column.take(rows.order) for column, rows in zip(columns, sides, strict=True)]
+                joint = Column.concat(ordered)
+                cells = _relative_times(timetables, joint) if aspect in TIMES else joint.codes
                 self.numbers[aspect] = number_sequences(cells, offsets)
 
     def patterns(self, ignoring: Collection[str] = ()) -> Ints:
@@ -62,18 +61,11 @@ class Likeness:
         return combine(*(self.numbers[aspect] for aspect in aspects if aspect in self.numbers))
 
 
-def _relative_times(timetables: Sequence[Timetable], columns: Sequence[Column]) -> Ints:
-    """In trip order. A blank or unreadable cell gets a number of its own, by its text."""
-    timeless: dict[str, int] = {}
-
-    def parse(text: str) -> int:
-        time = seconds(text)
-        return time if time >= 0 else _NO_TIME - timeless.setdefault(text, len(timeless))
-
-    def relative(stops: Rows, origins: Ints, column: Column) -> Ints:
-        times = column.take(stops.order).parsed(parse)
-        np.subtract(times, np.repeat(np.maximum(origins, 0), stops.counts), out=times, where=times >= 0)
-        return times
-
-    sides = zip(timetables, columns, strict=True)
-    return np.concatenate([relative(each.stops, each.first_departure, column) for each, column in sides])
+def _relative_times(timetables: Sequence[Timetable], joint: Column) -> Ints:
+    """Seconds from each trip's first departure. Any other text gets a number of its own."""
+    times = parse_times(joint.values)
+    times = np.where(times >= 0, times, _NO_TIME - np.arange(len(times), dtype=np.int32))[joint.codes]
+    origins = np.concatenate([np.maximum(each.first_departure, 0) for each in timetables])
+    counts = np.concatenate([each.stops.counts for each in timetables])
+    np.subtract(times, np.repeat(origins, counts), out=times, where=times >= 0)
+    return times

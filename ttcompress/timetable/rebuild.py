@@ -9,7 +9,8 @@ from ttcompress.clock import format_time
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.arrays import Ints
 from ttcompress.gtfs.table import Column, Table
-from ttcompress.timetable.model import Rows, Timetable, seconds
+from ttcompress.gtfs.times import seconds
+from ttcompress.timetable.model import Rows, Timetable
 
 
 class Copies(NamedTuple):
@@ -36,7 +37,7 @@ def rebuild(timetable: Timetable, copies: Copies) -> list[Table]:
 
 def _delayed(column: Column, delays: Ints) -> Column:
     """Cells that hold no time stay as they are."""
-    times = column.parsed(seconds)
+    times = seconds(column)
     keys = np.where(times >= 0, times + delays, ~column.codes.astype(np.int32))
     return Column.formatted(keys, lambda key: format_time(key) if key >= 0 else column.values[~key].as_py())
 

@@ -7,8 +7,9 @@ import numpy as np
 from ttcompress.clock import LATEST_TIME
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.arrays import Ints, Mask, offsets_from, ranges
+from ttcompress.gtfs.times import seconds
 from ttcompress.limits import Limits
-from ttcompress.timetable.model import Timetable, seconds, whole_number
+from ttcompress.timetable.model import Timetable, whole_number
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Windows:
     @classmethod
     def of(cls, timetable: Timetable) -> "Windows":
         table, trip = timetable.frequencies.table, timetable.frequencies.trip
-        start, end = table["start_time"].parsed(seconds), table["end_time"].parsed(seconds)
+        start, end = seconds(table["start_time"]), seconds(table["end_time"])
         headway = table["headway_secs"].parsed(lambda text: min(whole_number(text), LATEST_TIME))
         kind = table["exact_times"].parsed(lambda text: whole_number(text or "0") if len(text) < 9 else 2)
         faulty = (start < 0) | (end <= start) | (headway <= 0) | ~np.isin(kind, (0, 1))
@@ -76,7 +77,7 @@ def _extent(timetable: Timetable, trips: Ints) -> tuple[Ints, Ints]:
     distinct, inverse = np.unique(trips, return_inverse=True)
     rows, counts = timetable.stops.of(distinct), timetable.stops.counts[distinct]
     origins = np.repeat(timetable.first_departure[distinct], counts)
-    clocks = np.stack([timetable.stops.table[name].take(rows).parsed(seconds) for name in spec.STOP_CLOCKS])
+    clocks = np.stack([seconds(timetable.stops.table[name].take(rows)) for name in spec.STOP_CLOCKS])
     relative = np.where(clocks >= 0, clocks - origins, 0)
     firsts = offsets_from(counts)[:-1]
     earliest = np.minimum.reduceat(relative.min(axis=0), firsts)
