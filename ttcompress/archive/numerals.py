@@ -137,8 +137,13 @@ class Decimals:
         numbers[is_number] = np.where(self.negative, -magnitudes, magnitudes)[fits]
         tail = no_tail(len(values))
         if (self.places > scale).any():
-            beyond = Column.encode(pc.binary_slice(fraction, scale, 2**30).filter(to_arrow(fits)))
-            tail = _merged(is_number, beyond, tail.cells())
+            # At scale 0 the number has no point of its own, so the tail brings it.
+            beyond = (
+                pc.binary_slice(fraction, scale, 2**30)
+                if scale
+                else pc.replace_substring_regex(fraction, "(.+)", r".\1")
+            )
+            tail = _merged(is_number, Column.encode(beyond.filter(to_arrow(fits))), tail.cells())
         return Numerals(spelling, numbers, tail).take(codes)
 
 
