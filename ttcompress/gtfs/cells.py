@@ -41,4 +41,5 @@ def tidied(table: Table, delimiter: str, quirks: set[str]) -> Table:
         return table
     quirks.add("empty rows")
     lines = np.arange(2, len(table) + 2, dtype=np.int32) if table.lines is None else table.lines
-    return Table(table.name, table.take(filled).columns, lines[filled])
+    kept = {name: column.take(filled).compacted() for name, column in columns.items()}
+    return Table(table.name, kept, lines[filled])

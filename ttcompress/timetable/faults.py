@@ -9,7 +9,7 @@ from ttcompress.gtfs import spec
 from ttcompress.gtfs.arrays import Mask
 from ttcompress.gtfs.table import OVERFLOW
 from ttcompress.gtfs.times import UNREADABLE, seconds
-from ttcompress.timetable.model import Rows, Timetable, whole_number
+from ttcompress.timetable.model import Rows, Timetable, sequence_ranks
 from ttcompress.timetable.runs import Windows
 from ttcompress.words import count, quoted
 
@@ -47,10 +47,9 @@ def _checks(timetable: Timetable, windows: Windows) -> Iterator[tuple[str, Rows,
     yield "trip with no stop times", trips, (stops.counts == 0)[trips.trip], trip_id
     yield "stop times of an unknown trip", stops, (trips.counts == 0)[stops.trip], trip_id
 
-    unreadable = stops.table["stop_sequence"].where(lambda text: whole_number(text) == UNREADABLE)
-    yield "unreadable stop_sequence", stops, unreadable, sequence
-    repeats = _repeats(stops, timetable.sequence_ranks(stops.table))
-    yield _REPEATED_SEQUENCE, stops, repeats & ~unreadable, sequence
+    ranks = sequence_ranks(stops.table)
+    yield "unreadable stop_sequence", stops, ranks == 0, sequence
+    yield _REPEATED_SEQUENCE, stops, _repeats(stops, ranks) & (ranks > 0), sequence
 
     arrival, departure = (seconds(stops.table[name]) == UNREADABLE for name in spec.STOP_CLOCKS)
     yield "unreadable time (write it as HH:MM:SS)", stops, arrival | departure, spec.STOP_CLOCKS
@@ -77,7 +76,7 @@ def _timed_repeats(timetable: Timetable) -> Mask:
     """
     table = timetable.stops.table
     timed = table["arrival_time"].filled() | table["departure_time"].filled()
-    stops = Rows.gather(table.take(timed), timetable.ids, ranks := timetable.sequence_ranks(table)[timed])
+    stops = Rows.gather(table.take(timed), timetable.ids, ranks := sequence_ranks(table)[timed])
     timed[timed] = _repeats(stops, ranks)
     return timed
 

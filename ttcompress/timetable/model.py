@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Ints, Mask, offsets_from, ranges, text_array
+from ttcompress.gtfs.arrays import Ints, Mask, narrow, offsets_from, ranges, text_array
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.table import Column, Table
 from ttcompress.gtfs.times import UNREADABLE, seconds
@@ -74,7 +74,7 @@ class Timetable:
         self.ids = Column.encode(pa.concat_arrays([text_array([]), *named]).unique())
         self.size = len(self.ids.values)
         self.trips = Rows.gather(trips, self.ids)
-        self.stops = Rows.gather(stop_times, self.ids, self.sequence_ranks(stop_times))
+        self.stops = Rows.gather(stop_times, self.ids, _calling_order(stop_times))
         self.frequencies = Rows.gather(frequencies, self.ids)
         self.first_departure = seconds(self.stops.first("departure_time"))
 
@@ -84,13 +84,6 @@ class Timetable:
         trips, stop_times = (feed.table(name).without(feed.options.drop) for name in spec.TIMETABLE_FILES[:2])
         return cls(feed.label, trips, stop_times, feed.table(spec.FREQUENCIES))
 
-    @staticmethod
-    def sequence_ranks(stop_times: Table) -> Ints:
-        """Each row's stop_sequence as its rank among all of them. Equal numbers rank equal."""
-        column = stop_times["stop_sequence"]
-        numbers = np.array([whole_number(text) for text in column.values.to_pylist()], np.int64)
-        return np.unique(numbers, return_inverse=True)[1].astype(column.codes.dtype)[column.codes]
-
     def any_of(self, masks: Iterable[Mask]) -> Mask:
         return reduce(np.logical_or, masks, np.zeros(self.size, np.bool_))
 
@@ -98,3 +91,18 @@ class Timetable:
     def row_counts(self) -> Ints:
         """For each trip, its rows in the three files together."""
         return self.trips.counts + self.stops.counts + self.frequencies.counts
+
+
+def sequence_ranks(stop_times: Table) -> Ints:
+    """Each row's stop_sequence as its rank among all of them, from 1. One that is no number ranks 0."""
+    column = stop_times["stop_sequence"]
+    numbers = np.array([UNREADABLE, *map(whole_number, column.values.to_pylist())], np.int64)
+    return narrow(np.unique(numbers, return_inverse=True)[1][1:], len(numbers))[column.codes]
+
+
+def _calling_order(stop_times: Table) -> Ints:
+    """A trip whose order cannot be told from its numbers keeps the order of the file."""
+    ranks, trips = sequence_ranks(stop_times), stop_times["trip_id"].codes
+    if not ranks.all():
+        ranks[np.isin(trips, trips[ranks == 0])] = 0
+    return ranks

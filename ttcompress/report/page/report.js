@@ -131,7 +131,10 @@ function sortBy(header) {
 
 function openFeed(hash) {
   const feed = document.getElementById(hash.slice(1));
-  if (feed) feed.open = true;
+  if (!feed) return;
+  feed.open = true;
+  showRoutes(feed);
+  feed.scrollIntoView();
 }
 
 for (const feed of document.querySelectorAll(".feed")) {
