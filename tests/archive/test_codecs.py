@@ -1,0 +1,123 @@
+"""Each writer against its reader."""
+
+import numpy as np
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from ttcompress import cover
+from ttcompress.archive import codes, departures, integers, numerals, paths, plain, texts
+from ttcompress.archive.context import Context
+from ttcompress.archive.streams import Source
+from ttcompress.gtfs.arrays import bytes_array, combine
+from ttcompress.gtfs.table import Column
+
+LARGEST = 10**17
+numbers = st.lists(
+    st.sampled_from([0, 0, 0, 1, 60, -60]) | st.integers(-300, 300) | st.integers(-LARGEST, LARGEST),
+    max_size=120,
+)
+decimals = st.from_regex(rb"\A-?[0-9]{1,4}(\.[0-9]{1,8})?\Z") | st.from_regex(
+    rb"\A-?[09]{1,19}(\.[05]{0,22})?\Z"
+)
+times = st.from_regex(rb"\A[0-9]{1,3}:[0-6][0-9](:[0-5]0)?\Z")
+dates = st.from_regex(rb"\A20[0-9]{2}[01][0-9][0-3][0-9]\Z")
+ids = st.from_regex(rb"\A[ab]{1,2}[-_][0-9]{1,3}(\.x)?\Z")
+odd = st.sampled_from([b"", b"-", b"-0", b"-0.0", b".5", b"1e3", b"+1", b"\xff", b"\0", b"1_000"])
+
+
+def round_trip(coded, read):
+    source = Source(coded.numbers, coded.text, coded.noise)
+    source.most = 10**6
+    result = read(source)
+    assert source.is_spent()
+    return result
+
+
+def context_of(size):
+    return Context(size, [np.arange(size) // 7, np.arange(size) % 3])
+
+
+def column_of(values):
+    return Column.encode(bytes_array(values))
+
+
+@given(numbers)
+def test_arrays(values):
+    array = np.array(values, np.int64)
+    assert (
+        round_trip(plain.write_array(array), lambda source: plain.read_array(source, len(values))).tolist()
+        == values
+    )
+    first, second = round_trip(
+        plain.write_pairs(array, array[::-1]), lambda source: plain.read_pairs(source, len(values))
+    )
+    assert (first.tolist(), second.tolist()) == (values, values[::-1])
+
+
+@given(numbers)
+def test_integers(values):
+    coded = integers.write_integers(np.array(values, np.int64), context_of(len(values)))
+    assert (
+        round_trip(coded, lambda source: integers.read_integers(source, context_of(len(values)))).tolist()
+        == values
+    )
+
+
+@given(st.lists(st.integers(0, 9), min_size=1, max_size=200), st.booleans())
+def test_codes(values, follow_a_field):
+    context = context_of(len(values))
+    numbered = combine(np.array(values) // 8 + 2 * context.fields[1] if follow_a_field else np.array(values))
+    coded = codes.write_codes(numbered, context)
+    assert round_trip(coded, lambda source: codes.read_codes(source, context)).tolist() == numbered.tolist()
+
+
+@given(
+    st.sampled_from([decimals, times, dates, ids]).flatmap(
+        lambda kind: st.lists(kind, min_size=20, max_size=50)
+    ),
+    st.lists(odd, max_size=3),
+)
+def test_texts(usual, exceptions):
+    values, known = usual + exceptions, [column_of([*usual[::-2], b"other"]).values]
+    coded = texts.write_text(column_of(values), context_of(len(values)), known, cut=True)
+    assert (
+        round_trip(coded, lambda source: texts.read_text(source, context_of(len(values)), known)).texts()
+        == values
+    )
+
+
+@given(st.lists(decimals | odd, min_size=1), st.integers(0, 17))
+@example([b"12", b"30.0", b"4.67933", b"-0.5"], 0)
+def test_decimals_come_back_at_any_scale(values, scale):
+    assert numerals.spelled(numerals.Decimals(column_of(values)).at(scale)).texts() == values
+
+
+@given(
+    st.lists(
+        st.tuples(*[st.from_regex(rb"\A-?[0-9]{1,2}\.[0-9]{0,9}\Z") | odd] * 2, decimals | odd),
+        min_size=1,
+        max_size=30,
+    )
+)
+def test_paths(rows):
+    lat, lon, distance = map(column_of, zip(*rows, *rows[::-2], strict=True))
+    context = context_of(len(lat.codes))
+    coded, path = paths.write_path(lat, lon, context)
+    lat_back, lon_back, path_back = round_trip(coded, lambda source: paths.read_path(source, context))
+    assert (lat_back.texts(), lon_back.texts()) == (lat.texts(), lon.texts())
+    coded = paths.write_distances(distance, path, context)
+    assert (
+        round_trip(coded, lambda source: paths.read_distances(source, path_back, context)).texts()
+        == distance.texts()
+    )
+
+
+@given(st.lists(st.sets(st.integers(0, 30), min_size=1).map(sorted), min_size=1, max_size=6))
+def test_departure_sets(sets):
+    sets += sets[:1]
+    coded = departures.write_covers([cover(each) for each in sets], context_of(len(sets)))
+    sizes, values = round_trip(coded, lambda source: departures.read_covers(source, context_of(len(sets))))
+    assert (sizes.tolist(), values.tolist()) == (
+        [len(each) for each in sets],
+        [value for each in sets for value in each],
+    )

@@ -1,0 +1,51 @@
+from pathlib import Path
+
+import pytest
+
+import ttcompress
+from tests.support import FIXTURES, hourly, save
+from ttcompress.archive import pack
+from ttcompress.archive.unpack import unpack
+from ttcompress.gtfs.members import Member
+from ttcompress.limits import Limits
+from ttcompress.options import Options
+
+ARCHIVE = FIXTURES / "v1.ttc"
+
+
+def assert_refused(data, message, **options):
+    Path("bad.ttc").write_bytes(data)
+    with pytest.raises(ttcompress.FeedError, match=message):
+        ttcompress.expand("bad.ttc", "sub/out", **options)
+    assert [path.name for path in Path().iterdir()] == ["bad.ttc"]
+
+
+def test_any_flipped_bit_or_cut_is_found():
+    data = ARCHIVE.read_bytes()
+    for at in range(len(data)):
+        flipped = data[:at] + bytes([data[at] ^ 1 << at % 8]) + data[at + 1 :]
+        for damaged in (flipped, data[:at]):
+            with pytest.raises(ttcompress.FeedError, match="damaged"):
+                unpack(damaged, "archive", Limits())
+    assert_refused(data[:-1], "damaged or cut off")
+
+
+def test_a_newer_version_says_to_upgrade():
+    data = ARCHIVE.read_bytes()
+    assert_refused(data[:4] + b"\x02" + data[5:], "format version 2.*upgrade ttcompress")
+
+
+def test_the_size_limit_holds():
+    assert_refused(ARCHIVE.read_bytes(), "--limit size=N", limits={"size": 20_000})
+
+
+@pytest.mark.parametrize("name", ["../evil", "a/../../evil", "/evil", "..\\evil", "C:evil", ""])
+def test_a_path_outside_the_target_is_refused(name, monkeypatch):
+    monkeypatch.setattr(pack, "is_contained", lambda name: True)
+    data = pack.pack([Member(name, 1, lambda: iter([b"x"]))], {}, "", Options()).data
+    assert_refused(data, "points outside the target folder")
+
+
+def test_dropping_a_column_is_no_way_to_keep_every_byte():
+    with pytest.raises(ttcompress.UsageError, match="--drop does not go with --format ttc"):
+        ttcompress.compress(save(hourly()), format="ttc", drop=["block_id"])

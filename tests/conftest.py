@@ -1,0 +1,22 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Seeded and quick by default. EXAMPLES=2000 searches afresh, and longer.
+settings.register_profile(
+    "ttcompress",
+    max_examples=int(os.environ.get("EXAMPLES", 60)),
+    derandomize="EXAMPLES" not in os.environ,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("ttcompress")
+pytest.register_assert_rewrite("tests.support", "tests.progressions.oracle")
+
+
+@pytest.fixture(autouse=True)
+def _in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("TTCOMPRESS_DEBUG", "1")

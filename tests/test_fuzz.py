@@ -1,0 +1,107 @@
+"""Seeded damage to feeds and archives. The outcome must be a right answer or one of our own errors.
+
+FUZZ_ROUNDS=20000 runs longer.
+"""
+
+import os
+import random
+from contextlib import suppress
+from pathlib import Path
+
+import ttcompress
+from tests.support import FIXTURES, LAKE, load, restored, save, zipped
+from ttcompress.archive.container import seal, unseal
+from ttcompress.archive.streams import Coded
+from ttcompress.archive.unpack import unpack
+from ttcompress.limits import Limits
+
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 300))
+SNIPPETS = [
+    *(
+        b'"',
+        b'""',
+        b",",
+        b",,,",
+        b";",
+        b"\t",
+        b" ",
+        b"\n",
+        b"\r",
+        b"\r\n",
+        b"\0",
+        b"\x1a",
+        b"\xff",
+        b"\xef\xbb\xbf",
+    ),
+    *(b"\xff\xfe", b"\xe9", b"\x82\xa0", b"-", b":", b".", b"0", b"9" * 25, b"trip_id", b"99999:59:59"),
+]
+
+
+def damaged(data, chance, snippets=SNIPPETS):
+    data = bytearray(data)
+    for _ in range(chance.choice([1, 1, 2, 6])):
+        at = chance.choice([0, len(data), *(chance.randrange(len(data) + 1) for _ in range(12))])
+        source = chance.randrange(len(data) + 1)
+        insertion = chance.choice(
+            [chance.choice(snippets), chance.choice(snippets), data[source : source + 40], b""]
+        )
+        data[at : at + chance.choice([0, 0, 1, 1, 8, 200])] = insertion
+    return bytes(data)
+
+
+def test_damaged_tables():
+    original, read = load(LAKE), 0
+    for seed in range(ROUNDS // 4):
+        chance = random.Random(seed)
+        names = chance.sample(
+            ["trips.txt", "stop_times.txt", "frequencies.txt", "stops.txt", "shapes.txt", "calendar.txt"], 2
+        )
+        files = original | {name: damaged(original[name], chance) for name in names}
+        # An OutputError would mean that the output failed its own check.
+        with suppress(ttcompress.FeedError):
+            ttcompress.compress(save(files), "folded.zip", force=True)
+            ttcompress.verify("feed.zip", LAKE)
+            ttcompress.expand("folded.zip", "explicit.zip", force=True)
+            assert ttcompress.verify("feed.zip", "explicit.zip").differences == (), seed
+            assert restored(files) == files, seed
+            read += 1
+    assert read > ROUNDS // 8
+
+
+def test_damaged_zips():
+    original, refused = zipped(load(LAKE)), 0
+    for seed in range(ROUNDS):
+        chance = random.Random(seed)
+        data = bytearray(original)
+        for _ in range(chance.randint(1, 3)):
+            data[chance.randrange(len(data))] = chance.choice([0, 1, 9, 12, 14, 255, chance.randrange(256)])
+        Path("feed.zip").write_bytes(data)
+        try:
+            ttcompress.compress("feed.zip", "folded.zip", force=True)
+        except ttcompress.FeedError:
+            refused += 1
+    assert refused > ROUNDS // 3
+
+
+def test_archives_damaged_behind_a_valid_checksum():
+    archive, limits = (FIXTURES / "v1.ttc").read_bytes(), Limits(size=10**6)
+    contents = [member.read() for member in unpack(archive, "archive", limits)]
+    parts = {
+        part: [each.numbers.data, each.text.data, each.noise.data]
+        for part, each in unseal(archive, "", limits).items()
+    }
+    for seed in range(ROUNDS):
+        chance = random.Random(seed)
+        streams = {part: list(three) for part, three in parts.items()}
+        three, kind = chance.choice(list(streams.values())), chance.choice([0, 0, 0, 1, 2])
+        data = bytearray(three[kind] or b"\0")
+        at = chance.randrange(len(data))
+        data[at : at + 1] = chance.choice(
+            [bytes([chance.randrange(8)]), chance.randbytes(1), b"\xff" * chance.randint(1, 8) + b"\x7f"]
+        )
+        three[kind] = bytes(data)
+        with suppress(ttcompress.FeedError):
+            members = unpack(
+                seal({part: [Coded(*three)] for part, three in streams.items()})[0], "archive", limits
+            )
+            assert [member.read() for member in members] == contents, seed
