@@ -109,6 +109,19 @@ def _union_reaching(sets: Sequence[int], number: int, size: int, budget: Budget)
     return next((used for union, used in unions.items() if union.bit_count() >= size), None)
 
 
+def _thinned(core: int, sets: Sequence[int], t: int, budget: Budget) -> int:
+    """Let the least used elements go, as long as no set gets more than t elements outside the core."""
+    budget.spend(len(sets))
+    through: dict[int, list[int]] = {element: [] for element in positions_in(core)}
+    for members in sets:
+        for element in positions_in(members & core):
+            through[element].append(members)
+    for element in sorted(through, key=lambda element: len(through[element])):
+        if all((members & ~core).bit_count() < t for members in through[element]):
+            core ^= 1 << element
+    return core
+
+
 class _Node(NamedTuple):
     useful: list[tuple[int, int]]
     """Each set that could still earn surplus: its free elements, and all of them."""
@@ -120,6 +133,7 @@ def _direct_branching(
     sets: Sequence[int], core: int, t: int, needed: int, budget: Budget
 ) -> list[int] | None:
     """Each core element either goes to a set that earns surplus, or earns nothing. Runs in n^O(k)."""
+    core = _thinned(core, sets, t, budget)
 
     def children(node: _Node) -> Iterator[_Node]:
         budget.spend(4 * len(node.useful))
