@@ -32,8 +32,8 @@ def read_timetable(parts: Mapping[Part, Source], known: Known) -> tuple[Grid, Gr
     clock_pieces = [rest.scalar() for _ in range(rest.count())]
 
     context = _read_departures(parts)
-    *pieces, row, stint = _read_trip_values(parts[Part.TRIP_VALUES], context, trip_pieces, id_piece, known)
-    rows, stints = _in_file_order(row.codes), _in_file_order(stint.codes)
+    pieces, places = _read_trip_values(parts[Part.TRIP_VALUES], context, trip_pieces, id_piece, known)
+    rows, stints = map(_in_file_order, places)
 
     reader = _ListReader(parts, context, stints, known)
     columns = {
@@ -66,19 +66,19 @@ def _read_departures(parts: Mapping[Part, Source]) -> Context:
 
 def _read_trip_values(
     source: Source, context: Context, count: int, id_piece: int, known: Known
-) -> list[Column]:
-    """The pieces of trips.txt, then the trips' places in the two files as columns of bare codes."""
-    left, items = list(range(count + 2)), {}
+) -> tuple[list[Column], list[Ints]]:
+    """The pieces of trips.txt, and the trips' places in the two files."""
+    left, pieces, places = list(range(count + 2)), {}, {}
     while left:
         item = left.pop(source.scalar())
         if item >= count:
-            items[item] = Column(read_integers(source, context), None)
-            context.add(items[item].codes)
+            places[item] = read_integers(source, context)
+            context.add(places[item])
             continue
-        items[item] = read_piece(source, context, known)
-        for rank in id_ranks(items[item]) if item == id_piece else ():
+        pieces[item] = read_piece(source, context, known)
+        for rank in id_ranks(pieces[item]) if item == id_piece else ():
             context.add(rank)
-    return [items[item] for item in range(count + 2)]
+    return [pieces[item] for item in range(count)], [places[count], places[count + 1]]
 
 
 def _in_file_order(places: Ints) -> Ints:

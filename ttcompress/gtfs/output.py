@@ -29,7 +29,10 @@ class Output:
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         self._threads.shutdown(cancel_futures=True)
 
-    def add(self, make: Callable[[], Member]) -> None:
+    def add(self, member: Member) -> None:
+        self.add_later(lambda: member)
+
+    def add_later(self, make: Callable[[], Member]) -> None:
         if self.zipped:
             self._entries.append(self._threads.submit(lambda: compress_member(make(), quick=self.quick)))
         else:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -83,7 +82,7 @@ def expand(
         members = members_of(source, options.limits, stack)
         with publishing(output) as draft, Output(zipped=is_zip(output), quick=True) as restored:
             for member in members:
-                restored.add(partial(replace, member))
+                restored.add(member)
             restored.write(draft)
     return Expansion(output, len(members), None)
 

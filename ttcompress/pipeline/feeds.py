@@ -67,16 +67,16 @@ class FeedWriter:
         # Read now what the timetable needs, so that no file is read by two threads at once.
         self.named = source.named
         for name in sorted(source.feed.files.keys() - spec.TIMETABLE_FILES):
-            self.output.add(partial(standard_member, source.feed, name))
+            self.output.add_later(partial(standard_member, source.feed, name))
 
     def add_timetable(self, tables: Sequence[Table]) -> None:
         """A timetable file that is not among `tables` is carried over. One left with no rows is left out."""
         new = {table.name: table for table in tables}
         for name in (spec.STOP_TIMES, spec.TRIPS, spec.FREQUENCIES):
             if name in new and (len(new[name]) or name != spec.FREQUENCIES):
-                self.output.add(partial(as_member, new[name]))
+                self.output.add_later(partial(as_member, new[name]))
             elif name not in new and name in self.source.feed.files:
-                self.output.add(partial(standard_member, self.source.feed, name))
+                self.output.add_later(partial(standard_member, self.source.feed, name))
 
     def finish(self, draft: Path) -> Side:
         """Write the feed, read it back, and compare it with its source."""
