@@ -13,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ttcompress
+from tests.archive.reference_decoder import decode
 from tests.support import LAKE, TOWN, edited, hourly, load, restored, save
 from ttcompress.archive import numerals
 
@@ -61,6 +62,7 @@ def size_of(files):
 )
 def test_any_dialect_row_order_and_spelling(files):
     assert restored(files) == files
+    assert decode(Path("out.ttc").read_bytes()) == files
 
 
 @pytest.mark.parametrize("output", ["back.zip", "back"])
