@@ -10,8 +10,10 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 import ttcompress
+from ttcompress.cli import app
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -20,6 +22,13 @@ LAKE = ROOT / "sample_feeds" / "heron-lake"
 SHARED = ROOT.parent / "shared"
 COMMAND = [sys.executable, "-m", "ttcompress"]
 HOUR = 3600
+HOSTILE = [
+    "</script><script>console.log(1)</script>",
+    "[/red]",
+    "=1+1",
+    "\x1b]0;title\x07\x1b[2J",
+    "__proto__",
+]
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real feeds are not beside this checkout")
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="uses signals, pipes or resource limits")
@@ -31,6 +40,15 @@ def cli(*arguments, stdin="", env=None, **options):
     result = subprocess.run(command, input=stdin, capture_output=True, text=True, env=environment, **options)
     assert "Traceback" not in result.stderr
     return result
+
+
+def invoke(*arguments, stdin=""):
+    """A command's standard output. Quicker than `cli`, as it runs here; its errors are raised."""
+    result = CliRunner().invoke(
+        app, [*map(str, arguments)], stdin, {"COLUMNS": "120"}, catch_exceptions=False
+    )
+    assert result.exit_code == 0
+    return result.stdout
 
 
 def clock(seconds):
@@ -72,6 +90,13 @@ def feed(starts, stops=3, **extra_files):
 
 def hourly(count=6, **extra_files):
     return feed([(6 + number) * HOUR for number in range(count)], **extra_files)
+
+
+def hostile(text):
+    """`text` is the route's id and name, the service's id, and the start of each trip's id."""
+    files = hourly(routes=table([("route_id", "route_short_name", "route_type"), (text, text, 3)]))
+    files = edited(files, "trips.txt", "r,daily,t", f"{text},{text},{text}", -1)
+    return edited(files, "stop_times.txt", "\nt", f"\n{text}", -1)
 
 
 def edited(files, name, old, new, count=1):

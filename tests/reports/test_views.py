@@ -1,0 +1,108 @@
+"""Reports in the terminal, as JSON and as tables."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import ttcompress
+from tests.support import FIXTURES, HOSTILE, HOUR, TOWN, cli, feed, hostile, invoke, records, save
+from ttcompress.report.files import save_reports
+from ttcompress.report.json_view import load_reports, to_json
+
+VERSION_1 = FIXTURES / "v1.json"
+
+
+@pytest.mark.parametrize("format", ["gtfs", "ttc"])
+def test_json_holds_the_whole_report(format):
+    report = ttcompress.compress(TOWN, format=format)
+    save_reports([report], Path("report.json"))
+    assert load_reports(Path("report.json")) == [report]
+
+
+def test_the_version_1_fixture_opens_whole():
+    stored = json.loads(VERSION_1.read_text())["feeds"]
+    again = json.loads(to_json(load_reports(VERSION_1)))["feeds"]
+    assert [feed["status"] for feed in stored] == ["ok", "failed", "ok"]
+    assert all(old.items() <= new.items() for old, new in zip(stored, again, strict=True))
+    assert "2 feeds compressed and checked, 1 failed" in invoke("report", VERSION_1)
+    for name in ("r.html", "r.csv", "r.parquet"):
+        invoke("report", VERSION_1, "-o", name)
+    assert pd.read_parquet("r.parquet")["status"].tolist() == ["ok", "failed", "ok"]
+    assert [row["rows_before"] for row in records(Path("r.csv").read_bytes())] == ["106", "", "106"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"version": 1', '"version": 2', "upgrade ttcompress"),
+        ('"trips": ', '"trips": "many", "other": ', "damaged"),
+        ('"headway": [', '"headway": [0, ', "damaged"),
+        ('"feeds": [', '"feeds": [7, ', "damaged"),
+    ],
+)
+def test_a_newer_or_damaged_report_is_refused(old, new, message):
+    Path("r.json").write_text(VERSION_1.read_text().replace(old, new, 1))
+    with pytest.raises(ttcompress.FeedError, match=message):
+        invoke("report", "r.json")
+
+
+def test_a_saved_report_shows_as_the_run_did():
+    assert invoke("run", TOWN, "--report", "r.json") == invoke("report", "r.json")
+
+
+def test_the_schedule_is_the_same_in_files_and_in_pandas():
+    save(feed([*range(6 * HOUR, 9 * HOUR + 1, 600), 25 * HOUR]))
+    invoke("run", "feed.zip", "--schedule", "schedule.parquet")
+    report = ttcompress.compress("feed.zip", "again.zip")
+    pd.testing.assert_frame_equal(report.schedule, pd.read_parquet("schedule.parquet"))
+    assert report.schedule.to_numpy().tolist() == [
+        ["r", "daily", "", 0, "06:00:00", 21600, 600, 19, "optimal", "greedy", 2],
+        ["r", "daily", "", 0, "25:00:00", 90000, 0, 1, "optimal", "greedy", 2],
+    ]
+    assert report.routes.to_numpy().tolist() == [["r", "R", 20, 1, 80, 6, 1, 1]]
+
+
+@pytest.mark.parametrize("format", ["gtfs", "ttc"])
+def test_the_schedule_accounts_for_every_trip(format):
+    report = ttcompress.compress(TOWN, format=format)
+    runs = {
+        (row.route_id, row.service_id, row.direction_id, row.start + term * row.headway)
+        for row in report.schedule.itertuples()
+        for term in range(row.length)
+    }
+    assert len(runs) == report.before.trips == report.routes["trips_before"].sum()
+
+
+@pytest.mark.parametrize("text", HOSTILE)
+def test_feed_text_stays_text_in_a_terminal(text):
+    save(hostile(text))
+    shown = text.replace("\x1b", "\\x1b").replace("\x07", "\\x07")
+    for arguments in (["run", "feed.zip"], ["show", "feed.zip"], ["show", "feed.zip", "--route", text]):
+        assert shown in invoke(*arguments)
+
+
+@pytest.mark.parametrize("text", HOSTILE)
+def test_ids_stay_exact_in_the_id_map_and_the_schedule(text):
+    invoke("run", save(hostile(text)), "--id-map", "ids.csv", "--schedule", "schedule.csv")
+    assert records(Path("ids.csv").read_bytes())[0]["template_trip_id"] == f"{text}0"
+    assert records(Path("schedule.csv").read_bytes())[0]["route_id"] == text
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@A1", " =1"])
+def test_a_report_csv_holds_no_formula(text):
+    save_reports([replace(load_reports(VERSION_1)[1], name=text, error=text)], Path("r.csv"))
+    (row,) = records(Path("r.csv").read_bytes())
+    assert row["feed"] == row["error"] == f"'{text}"
+
+
+def test_eighty_columns_without_colour_lose_no_figure():
+    report = ttcompress.compress(TOWN)
+    large = replace(report, name="a-name-" * 9, before=replace(report.before, rows=123_456_789))
+    save_reports([large, report], Path("r.json"))
+    for options in ([], ["--feed", large.name]):
+        text = cli("report", "r.json", *options, env={"NO_COLOR": "1"}).stdout
+        assert max(map(len, text.splitlines())) <= 80
+        assert "123,456,789" in text and "\x1b" not in text and "…" not in text
