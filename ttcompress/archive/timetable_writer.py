@@ -19,7 +19,7 @@ from ttcompress.archive.texts import Known
 from ttcompress.archive.trips import Trips, id_ranks
 from ttcompress.gtfs.arrays import Ints, combine, first_of_each
 from ttcompress.options import Effort
-from ttcompress.progressions import Cover, SimilarSets
+from ttcompress.progressions import Cover, cover_all
 
 
 def write_timetable(
@@ -48,8 +48,9 @@ def _write_departures(trips: Trips, sets: Context, out: list[Coded], effort: Eff
     distinct = first_of_each(combine(trips.set, trips.start))
     times = trips.start[distinct].tolist()
     bounds = [*first_of_each(trips.set[distinct]).tolist(), len(times)]
-    solver = SimilarSets(exact=False, effort=effort)
-    covers = [solver.cover(times[first:stop]) for first, stop in pairwise(bounds)]
+    covers = list(
+        cover_all((times[first:stop] for first, stop in pairwise(bounds)), exact=False, effort=effort)
+    )
     # Several trips of a set may leave at one time.
     out += [write_covers(covers, sets), write_array(np.diff(distinct, append=trips.size) - 1)]
     return covers

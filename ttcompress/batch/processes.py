@@ -7,7 +7,6 @@ worker has a thread of its own that feeds it, notices its death, and starts anot
 import multiprocessing
 import os
 import signal
-import sys
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -15,9 +14,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
 
-import psutil
-
 from ttcompress.errors import Error
+from ttcompress.process import prepare_process
 
 Result = TypeVar("Result")
 
@@ -26,14 +24,19 @@ _MEMORY_PER_ZIPPED_BYTE = 25
 _CONTAINER_MEMORY = Path("/sys/fs/cgroup/memory.max")
 
 
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def default_workers(input_sizes: Sequence[int]) -> int:
     """As many as there are cores, if the largest feeds fit in memory together."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    import psutil
+
     memory = psutil.virtual_memory().available
     if _CONTAINER_MEMORY.is_file() and (limit := _CONTAINER_MEMORY.read_text().strip()).isdigit():
         memory = min(memory, int(limit))
     workers = 0
-    for size in sorted(input_sizes, reverse=True)[:cores]:
+    for size in sorted(input_sizes, reverse=True)[: usable_cores()]:
         memory -= _IDLE_MEMORY + _MEMORY_PER_ZIPPED_BYTE * size
         workers += memory >= 0
     return max(1, workers)
@@ -80,9 +83,8 @@ class _Worker:
 
 
 def _serve(pipe: Connection) -> None:
-    # Ctrl-C is the parent's to handle. Being told to stop unwinds the stack, which removes drafts.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    prepare_process()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     while True:
         try:

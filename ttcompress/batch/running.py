@@ -1,6 +1,6 @@
 """Run jobs so that whatever goes wrong fails one feed alone."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, as_completed
 from contextlib import suppress
 from dataclasses import replace
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ttcompress.batch.receipts import Receipt
 from ttcompress.errors import Error, describe
 from ttcompress.pipeline.feeds import stored_size
-from ttcompress.pipeline.job import Job, Progress, run_job
+from ttcompress.pipeline.job import Job, run_job
 from ttcompress.report.model import Report
 
 
@@ -41,14 +41,10 @@ def run_batch(jobs: Sequence[Job], executor: Executor, settings: Settings) -> It
             yield job, Outcome(job.report(f"{job.source}: {cause}"))
 
 
-def attempt(job: Job, settings: Settings, progress: Progress = lambda stage: None) -> Outcome:
+def attempt(job: Job, settings: Settings, run: Callable[[Job], Report] = run_job) -> Outcome:
     """Run one job. A failure comes back as a report."""
     try:
-        report, skipped = (
-            _run_remembering(job, settings, progress)
-            if settings.receipts
-            else (run_job(job, progress), False)
-        )
+        report, skipped = _run_remembering(job, settings, run) if settings.receipts else (run(job), False)
     except Exception as error:
         return Outcome(job.report(describe(error, str(job.source))))
     return Outcome(report if settings.schedules else replace(report, schedule_table=None), skipped)
@@ -60,7 +56,7 @@ def input_size(job: Job) -> int:
     return 0
 
 
-def _run_remembering(job: Job, settings: Settings, progress: Progress) -> Outcome:
+def _run_remembering(job: Job, settings: Settings, run: Callable[[Job], Report]) -> Outcome:
     receipt = Receipt(job)
     if settings.resume and (report := receipt.finished_report()):
         return Outcome(report, skipped=True)
@@ -68,6 +64,6 @@ def _run_remembering(job: Job, settings: Settings, progress: Progress) -> Outcom
         job = replace(job, force=True)
     elif job.force or not job.output.exists():
         receipt.claim()
-    report = run_job(job, progress)
+    report = run(job)
     receipt.complete(report)
     return Outcome(report)

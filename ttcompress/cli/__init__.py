@@ -2,8 +2,6 @@
 
 import gc
 import io
-import os
-import signal
 import sys
 from typing import Annotated
 
@@ -18,6 +16,7 @@ from ttcompress.cli.show import show
 from ttcompress.cli.solve import solve
 from ttcompress.cli.verify import verify
 from ttcompress.errors import UsageError, describe
+from ttcompress.process import prepare_process
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -44,12 +43,7 @@ def _about(
 
 
 def main() -> None:
-    # Nothing here multiplies large matrices, and starting the threads for it takes time.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # The solvers make many small objects and no cycles, so frequent collection only costs time.
-    gc.set_threshold(100_000)
-    # Unwinding the stack is what removes unfinished outputs.
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    prepare_process()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -50,7 +50,7 @@ def run(
     limit: LimitChanges = None,
     jobs: Annotated[
         int | None,
-        Option(min=1, metavar="N", help="Feeds at a time. By default, what cores and memory allow."),
+        Option(min=1, metavar="N", help="Processes to use. By default, what cores and memory allow."),
     ] = None,
     resume: Annotated[
         bool, Option("--resume", help="Skip feeds whose outputs are finished and up to date.")
@@ -84,7 +84,7 @@ def run(
     if is_batch or scheduler:
         reports = work_in_batch(planned, settings, jobs, scheduler)
     else:
-        reports = [work_alone(planned[0], settings)]
+        reports = [work_alone(planned[0], settings, jobs)]
     results.deliver(planned, reports)
     if any(each.error is not None for each in reports):
         raise typer.Exit(1)

@@ -1,19 +1,27 @@
 """Do `run`'s jobs while showing progress and warnings."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
+from functools import partial
 
+from ttcompress.batch.cluster import dask_executor
+from ttcompress.batch.processes import Processes, default_workers, usable_cores
 from ttcompress.batch.running import Outcome, Settings, attempt, input_size, run_batch
 from ttcompress.cli.console import complain, note, progress_bar, warn
-from ttcompress.pipeline.job import STAGES, Job
+from ttcompress.pipeline.job import STAGES, Job, run_job
 from ttcompress.report.model import Report
 from ttcompress.words import byte_size
 
+_MOST_SOLVERS = 4  # for one feed; past this, the solvers are no longer what takes the time
 
-def work_alone(job: Job, settings: Settings) -> Report:
-    with progress_bar(len(STAGES)) as advance:
-        report, skipped = attempt(
-            job, settings, lambda stage: advance(STAGES.index(stage), f"{job.name}: {stage}")
-        )
+
+def work_alone(job: Job, settings: Settings, workers: int | None) -> Report:
+    def show(stage: str) -> None:
+        advance(STAGES.index(stage), f"{job.name}: {stage}")
+
+    others = (workers or min(usable_cores(), _MOST_SOLVERS)) - 1
+    with Processes(others) if others else nullcontext() as helpers, progress_bar(len(STAGES)) as advance:
+        report, skipped = attempt(job, settings, partial(run_job, progress=show, helpers=helpers))
     if skipped:
         note(f"{job.output} is up to date")
     warn(report.warnings, job.name)
@@ -25,9 +33,6 @@ def work_alone(job: Job, settings: Settings) -> Report:
 def work_in_batch(
     jobs: Sequence[Job], settings: Settings, workers: int | None, scheduler: str | None
 ) -> list[Report]:
-    from ttcompress.batch.cluster import dask_executor
-    from ttcompress.batch.processes import Processes, default_workers
-
     if scheduler:
         jobs = [job.absolute() for job in jobs]  # the workers have other working folders
     pool = (

@@ -1,6 +1,7 @@
 """Fold a timetable: pin, group, plan, and make the new tables."""
 
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,7 +25,13 @@ from ttcompress.timetable.runs import Runs
 
 
 class Folding:
-    def __init__(self, timetable: Timetable, named: Mapping[str, Mask], options: Options) -> None:
+    def __init__(
+        self,
+        timetable: Timetable,
+        named: Mapping[str, Mask],
+        options: Options,
+        helpers: Executor | None = None,
+    ) -> None:
         self.timetable = timetable
         self.runs = Runs.of(timetable, options.limits)
         self.faults = find_faults(timetable, self.runs.windows)
@@ -33,7 +40,7 @@ class Folding:
         self.likeness = Likeness([timetable])
         self.patterns = self.likeness.patterns()
         self.groups = Groups.of(timetable, self.runs, self.patterns, self.free)
-        self.plan = make_plan(self.groups, options)
+        self.plan = make_plan(self.groups, options, helpers)
         self.moved = _Moved.of(self.plan, self.groups, timetable)
 
     def tables(self) -> list[Table]:
@@ -46,7 +53,7 @@ class Folding:
         kept = np.flatnonzero(~changes)
         source = np.concatenate([kept, self.groups.trip[moved.leaders]])
         start = np.concatenate([timetable.first_departure[kept], self.groups.start[moved.leaders]])
-        ids = Column.concat([timetable.ids.take(kept), moved.ids])
+        ids = Column.concat([timetable.ids.take(kept).compacted(), moved.ids])
         order = np.lexsort((start, source))
         tables = rebuild(timetable, Copies(source[order], ids.take(order), start[order]))
 
@@ -114,9 +121,9 @@ class _Moved:
     def of(cls, plan: Plan, groups: Groups, timetable: Timetable) -> "_Moved":
         run_leaders = np.array(plan.leaders, np.int64)
         leaders = np.unique(run_leaders)
-        ids = timetable.ids.take(groups.trip[leaders])
+        ids = timetable.ids.take(groups.trip[leaders]).compacted()
         # Runs of one earlier template can lead several new ones; only the first gets its id.
-        if len(np.unique(ids.codes)) < len(leaders):
+        if len(ids.values) < len(leaders):
             maker, used, texts = IdMaker(timetable.ids.texts()), set(), []
             for trip_id, start in zip(ids.texts(), groups.start[leaders].tolist(), strict=True):
                 texts.append(maker.for_run(trip_id, start) if trip_id in used else trip_id)

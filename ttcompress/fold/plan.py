@@ -1,5 +1,6 @@
 """Decide, pattern by pattern, which runs go on which template."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from itertools import chain
 
@@ -7,7 +8,7 @@ from ttcompress.fold import layouts
 from ttcompress.fold.groups import Groups, departure_sets
 from ttcompress.fold.templates import Template, Window, cost, explicit, is_explicit, windows
 from ttcompress.options import Options
-from ttcompress.progressions import Cover, SimilarSets
+from ttcompress.progressions import Cover, cover_all
 
 
 @dataclass
@@ -31,13 +32,16 @@ class Plan:
             self.window_leaders += runs[:1] * len(template)
 
 
-def make_plan(groups: Groups, options: Options) -> Plan:
+def make_plan(groups: Groups, options: Options, helpers: Executor | None) -> Plan:
     plan = Plan()
-    solver = SimilarSets(exact=True, effort=options.effort)
+    sets = (
+        list(run_at) for _, departures, _, _ in groups.foldable() for run_at in departure_sets(departures)
+    )
+    covers = cover_all(sets, exact=True, effort=options.effort, helpers=helpers)
     for first, departures, stops, rows in groups.foldable():
         laid_out = []
         for depth, run_at in enumerate(departure_sets(departures, first)):
-            cover = solver.cover(distinct := list(run_at))
+            cover, distinct = next(covers), list(run_at)
             plan.covers.append((first, cover))
             laid_out += [(template, run_at) for template in _lay_out(distinct, cover, stops, depth, options)]
         if options.objective == "progressions" or cost((each for each, _ in laid_out), stops) < rows:

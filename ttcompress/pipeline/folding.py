@@ -1,6 +1,7 @@
 """One feed to folded GTFS: read, fold, write, and check what was written."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -27,12 +28,13 @@ def fold_feed(
     progress: Callable[[str], None],
     *,
     zipped: bool,
+    helpers: Executor | None,
 ) -> tuple[Report, Table]:
     """Write the folded feed to `draft`. Returns `report` filled in, and the id map."""
     source = Side(feed)
     writer = FeedWriter(source, stack, zipped=zipped)
     progress("solving")
-    folding = Folding(source.timetable, writer.named, feed.options)
+    folding = Folding(source.timetable, writer.named, feed.options, helpers)
 
     progress("writing and checking")
     dropped, absent = _dropped_from(source)

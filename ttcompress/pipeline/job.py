@@ -1,6 +1,7 @@
 """Compress one feed, in either format."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -66,7 +67,8 @@ def format_for(output: Path | None, chosen: Format | None) -> Format:
     return chosen or ("ttc" if output and output.suffix.lower() == ".ttc" else "gtfs")
 
 
-def run_job(job: Job, progress: Progress = lambda stage: None) -> Report:
+def run_job(job: Job, progress: Progress = lambda stage: None, helpers: Executor | None = None) -> Report:
+    """`helpers` share the solving of a large feed that is folded."""
     is_archive = job.options.format == "ttc"
     check_target(job.output, [job.source], force=job.force, folder=not is_archive and not is_zip(job.output))
     if job.id_map:
@@ -81,7 +83,9 @@ def run_job(job: Job, progress: Progress = lambda stage: None) -> Report:
             from ttcompress.pipeline.packing import pack_feed
 
             return pack_feed(feed, draft, report, progress)
-        report, id_map = fold_feed(feed, draft, report, stack, progress, zipped=is_zip(job.output))
+        report, id_map = fold_feed(
+            feed, draft, report, stack, progress, zipped=is_zip(job.output), helpers=helpers
+        )
         if job.id_map:
             write_table(as_arrow(id_map), job.id_map)
         return report

@@ -2,6 +2,6 @@
 
 from ttcompress.progressions.model import Cover, Progression
 from ttcompress.progressions.portfolio import cover
-from ttcompress.progressions.similar import SimilarSets
+from ttcompress.progressions.similar import cover_all
 
-__all__ = ["Cover", "Progression", "SimilarSets", "cover"]
+__all__ = ["Cover", "Progression", "cover", "cover_all"]

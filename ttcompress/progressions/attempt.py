@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 from ttcompress.progressions import below_guarantee, bounds, cap, greedy, set_cover, xcap
 from ttcompress.progressions.chains import NumberSet, Part
@@ -30,9 +30,9 @@ class Attempt:
         else:
             self.best = numbers.completed([])
         if self.is_open:
-            self._cover_greedily()
-        if self.is_open:
             self._bound_by_counting()
+        if self.is_open:
+            self._cover_greedily()
 
     @property
     def is_open(self) -> bool:
@@ -50,13 +50,13 @@ class Attempt:
         return Cover(progressions, self.lower_bound, self.method, self.algorithm)
 
     def try_fpt(self, budget: Budget) -> None:
+        prices = self._prices if self.numbers.size <= _QUICK_LISTING else ()
+
         def ask(k: int) -> _Answer:
-            found = cap.cover(self.numbers, k, budget)
-            if found is None or not self.exact:
-                return found, "Algorithm 1"
-            if trimmed := greedy.trim(self.numbers, found):
-                return trimmed, "Algorithm 1"
-            return xcap.partition(self.numbers, k, budget), "Algorithm 2"
+            found = cap.cover(self.numbers, k, budget, prices)
+            return self._settled(
+                (found, "Algorithm 1"), lambda: (xcap.partition(self.numbers, k, budget), "Algorithm 2")
+            )
 
         self._narrow("fpt", ask, upwards=True)
 
@@ -66,14 +66,10 @@ class Attempt:
 
         def ask(k: int) -> _Answer:
             masks, route = below_guarantee.decide(size, list(chains), 2, (size + 1) // 2 - k, budget)
-            if masks is None:
-                return None, route
-            found = self.numbers.completed(chains[mask] for mask in masks)
-            if not self.exact:
-                return found, route
-            if trimmed := greedy.trim(self.numbers, found):
-                return trimmed, route
-            # The algorithm decides CAP only, and its cover does not split.
+            found = None if masks is None else self.numbers.completed(chains[mask] for mask in masks)
+            return self._settled((found, route), partial(search, k))
+
+        def search(k: int) -> _Answer:
             return set_cover.cover(self.numbers, k, self._prices, budget, exact=True), "set cover search"
 
         self._narrow("below-guarantee", ask, upwards=False)
@@ -87,23 +83,32 @@ class Attempt:
             self.lower_bound, self.method, self.algorithm = bound, "milp", "linear relaxation"
 
         def search(k: int) -> _Answer:
+            def solve(exact: bool) -> _Answer:
+                found = set_cover.cover(self.numbers, k, prices, budget, exact=exact, preference=shares)
+                return found, "set cover search"
+
             budget = Budget(work)
-            found = set_cover.cover(self.numbers, k, prices, budget, exact=self.exact, preference=shares)
-            return found, "set cover search"
+            return self._settled(solve(False), partial(solve, True))
 
         def branch_and_bound(k: int) -> _Answer:
-            # CAP's program is much smaller than XCAP's, and usually settles both.
-            for exact in (False, True):
+            def solve(exact: bool) -> _Answer:
                 parts = set_cover.affordable_parts(self.numbers, k, prices, Budget(100 * work), exact=exact)
-                found = milp.cover(self.numbers, k, parts, node_limit, exact=exact)
-                if found is None or exact == self.exact or (found := greedy.trim(self.numbers, found)):
-                    break
-            return found, "branch and bound"
+                return milp.cover(self.numbers, k, parts, node_limit, exact=exact), "branch and bound"
+
+            return self._settled(solve(False), partial(solve, True))
 
         for ask in (search, branch_and_bound) if node_limit else (search,):
             self._narrow("milp", ask, upwards=True)
             if self.goal is None and self.lower_bound < len(self.best) - 1:
                 self._narrow("milp", ask, upwards=False)
+
+    def _settled(self, for_cap: _Answer, ask_xcap: Callable[[], _Answer]) -> _Answer:
+        """CAP is easier, and usually answers XCAP too: a no holds, and a cover can be trimmed."""
+        found, algorithm = for_cap
+        if found is None or not self.exact:
+            return for_cap
+        trimmed = greedy.trim(self.numbers, found)
+        return (trimmed, algorithm) if trimmed else ask_xcap()
 
     def _narrow(self, method: str, ask: Callable[[int], _Answer], *, upwards: bool) -> None:
         """Ask about one size after another, from the bound up or from the best cover down."""

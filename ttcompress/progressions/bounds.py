@@ -5,9 +5,9 @@ needs at least as many progressions as the prices add up to. Prices are integers
 1/WHOLE, so no rounding error can make a bound false.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from ttcompress.progressions.chains import NumberSet, Part
+from ttcompress.progressions.chains import NumberSet
 
 WHOLE = 720_720 * 1000  # divisible by every length up to 16
 HALF = WHOLE // 2  # the most a value can cost, as any two form a progression
@@ -44,5 +44,8 @@ def certified_prices(numbers: NumberSet, estimates: Sequence[float]) -> list[int
     return prices if dearest <= WHOLE else [price * WHOLE // dearest for price in prices]
 
 
-def price_of(part: Part, prices: Sequence[int]) -> int:
-    return sum(map(prices.__getitem__, part))
+def price_of(part: Iterable[int], prices: Sequence[int]) -> int:
+    total = 0
+    for position in part:  # on a few values, twice as fast as sum()
+        total += prices[position]
+    return total

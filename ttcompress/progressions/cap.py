@@ -1,9 +1,10 @@
 """CAP, Cover by Arithmetic Progressions: Algorithm 1 of Bliznets, Nederlof and Szilágyi."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
+from ttcompress.progressions.bounds import WHOLE, price_of
 from ttcompress.progressions.chains import NumberSet, Part
 from ttcompress.progressions.search import Budget, depth_first, mask_of, positions_in
 
@@ -14,17 +15,17 @@ class _Node(NamedTuple):
     chosen: int
 
 
-def cover(numbers: NumberSet, k: int, budget: Budget) -> list[Part] | None:
+def cover(numbers: NumberSet, k: int, budget: Budget, prices: Sequence[int] = ()) -> list[Part] | None:
     """Cover `numbers` with at most `k` progressions, or return None if that is impossible.
 
     Runs in 2^O(k²)·poly(n), with the repairs in docs/algorithms.md. Raises BudgetExhausted
-    rather than guess.
+    rather than guess. `prices`, from bounds.py, cut off branches that cannot pay for what is left.
 
     >>> cover(NumberSet([0, 1, 2, 4, 6, 7, 10]), 2, Budget(1000))
     [(0, 2, 3, 4), (1, 3, 5, 6)]
     """
     root = _Node((1 << numbers.size) - 1, k, 0)
-    path = depth_first(root, _Search(numbers, k, budget).children, _pairs_suffice)
+    path = depth_first(root, _Search(numbers, k, budget, prices).children, _pairs_suffice)
     if path is None:
         return None
     return numbers.completed(tuple(positions_in(node.chosen)) for node in path[1:])
@@ -35,10 +36,11 @@ def _pairs_suffice(node: _Node) -> bool:
 
 
 class _Search:
-    def __init__(self, numbers: NumberSet, k: int, budget: Budget) -> None:
+    def __init__(self, numbers: NumberSet, k: int, budget: Budget, prices: Sequence[int]) -> None:
         self.numbers = numbers
         self.k = k
         self.budget = budget
+        self.prices = prices
         self.seen: set[tuple[int, int]] = set()
         self.chains_by_pair: dict[tuple[int, int, int], list[int]] = {}
         self.chains_by_step: dict[int, list[int]] = {}
@@ -50,7 +52,11 @@ class _Search:
         for uncovered in sorted(remainders, key=int.bit_count):
             if (uncovered, node.left) not in self.seen:
                 self.seen.add((uncovered, node.left))
-                yield _Node(uncovered, node.left - 1, remainders[uncovered])
+                if (
+                    not self.prices
+                    or price_of(positions_in(uncovered), self.prices) <= (node.left - 1) * WHOLE
+                ):
+                    yield _Node(uncovered, node.left - 1, remainders[uncovered])
 
     def _candidates(self, node: _Node) -> list[int]:
         """Chains of which any solution must use one."""

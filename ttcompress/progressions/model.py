@@ -14,6 +14,8 @@ class Progression:
     modulus: int | None = field(default=None, repr=False)
 
     def __iter__(self) -> Iterator[int]:
+        if self.modulus is None and self.step:
+            return iter(range(self.start, self.start + self.length * self.step, self.step))
         return map(self._term, range(self.length))
 
     @property

@@ -110,7 +110,7 @@ def _repriced(options: list[_Option], covered: int, slack: int, prices: Sequence
         if not mask & covered:
             kept.append(option)
         elif (mask & ~covered).bit_count() > 2:
-            waste += sum(map(prices.__getitem__, positions_in(mask & covered)))
+            waste += price_of(positions_in(mask & covered), prices)
             if waste <= slack:
                 kept.append((waste, mask & ~covered, part))
     return kept
