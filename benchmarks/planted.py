@@ -25,6 +25,16 @@ Question = tuple[list[int], int, bool]
 Solver = Callable[[NumberSet, int], bool]
 
 
+def crossing(k: int, n: int, seed: int) -> list[Question]:
+    """k progressions with small steps of their own, which share values where they meet."""
+    chance, values = random.Random(seed), set[int]()
+    for number, step in enumerate(chance.sample(range(11, 50), k)):
+        term, size = chance.randrange(10 * n // k), len(values) + (n + number) // k
+        while len(values) < size:
+            values.add(term := term + step)
+    return [(sorted(values), k, True), (sorted(values), k - 1, False)]
+
+
 def interleaved(k: int, n: int, seed: int) -> list[Question]:
     """k disjoint progressions with steps of their own, which all run through the same stretch."""
     chance, values = random.Random(seed), set[int]()
@@ -105,7 +115,7 @@ def times_until_too_slow(
 def main() -> None:
     lengths = (100, 300, 1000, 3000, 10_000)
     trials = [
-        ("CAP, k=7", interleaved, 7, algorithm_1, highs_cap),
+        ("CAP, k=7", crossing, 7, algorithm_1, highs_cap),
         ("XCAP, k=6", interleaved, 6, algorithm_2, highs_xcap),
         ("CAP, 2 below n/2", hubs, 2, below_half, highs_cap),
     ]
@@ -129,7 +139,7 @@ def main() -> None:
 
     targets = Targets()
     for name, questions, options in [
-        ("fpt, CAP, k=7, n=3,000", [interleaved(7, 3000, seed) for seed in SEEDS], {"method": "fpt"}),
+        ("fpt, CAP, k=7, n=3,000", [crossing(7, 3000, seed) for seed in SEEDS], {"method": "fpt"}),
         (
             "fpt, XCAP, k=6, n=3,000",
             [interleaved(6, 3000, seed) for seed in SEEDS],

@@ -1,10 +1,9 @@
-"""Where the time of `run` goes on one feed.
+"""Where the time of `run --jobs 1` goes on one feed.
 
 Each stage is the time that the main thread spends in it, which includes waiting for other threads.
 """
 
 import argparse
-import gc
 import time
 from collections import Counter
 from functools import wraps
@@ -13,12 +12,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.harness import print_table
+from ttcompress.process import prepare_process
 
 # A stage that starts inside another is taken out of that one's time, unless that one is the check.
 STAGES = {
     "read": ("timetable.model", "Timetable", "read"),
     "pin and group": ("fold.folding", "Folding", "__init__"),
-    "solve": ("progressions.similar", "SimilarSets", "cover"),
+    "solve": ("progressions.similar", "cover"),
     "lay out templates": ("fold.folding", "make_plan"),
     "build the tables": ("fold.folding", "Folding", "tables"),
     "compress and write": ("gtfs.output", "Output", "write"),
@@ -61,7 +61,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("feed", type=Path)
     feed = parser.parse_args().feed
-    gc.set_threshold(100_000)  # as the command does
+    prepare_process()
     stopwatch = Stopwatch()
     for stage, place in STAGES.items():
         stopwatch.watch(stage, *place)

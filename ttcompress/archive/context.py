@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ttcompress.archive.streams import Coded, Source, require, scalars
-from ttcompress.gtfs.arrays import Ints, Mask, narrow
+from ttcompress.gtfs.arrays import Ints, Mask, changes, narrow
 
 Key = tuple[int, ...]
 
@@ -55,8 +55,7 @@ class Context:
             order = np.lexsort(fields[::-1]) if key else np.arange(self.size)
             starts_group = np.arange(self.size) == 0
             for field in fields:
-                ordered = field[order]
-                starts_group[1:] |= ordered[1:] != ordered[:-1]
+                starts_group |= changes(field[order])
             if self.size > _SAMPLE_ROWS:
                 self._sortings.clear()  # too large to keep many of
             self._sortings[key] = Sorting(order, starts_group)
@@ -66,7 +65,7 @@ class Context:
         """The first row, and each row where field 0 changes: the start of a list or a shape."""
         if not self.fields:
             return np.arange(self.size) == 0
-        return np.diff(self.fields[0].astype(np.int64), prepend=-(2**62)) != 0
+        return changes(self.fields[0])
 
     @property
     def sample_rows(self) -> slice:

@@ -69,8 +69,11 @@ def array_cost(numbers: Ints) -> float:
     """Roughly write_array's cost, at a fraction of its time."""
     filled = np.flatnonzero(numbers)
     if 8 * len(filled) < len(numbers):
-        gaps = np.diff(filled, prepend=-1)
-        return array_cost(numbers[filled]) + estimate(varints(gaps)) if len(filled) else 0
+        return (
+            array_cost(numbers[filled]) + estimate(varints(filled[1:] - filled[:-1])) + 1
+            if len(filled)
+            else 0
+        )
     if not len(numbers):
         return 0
     numbers = numbers.astype(np.int64, copy=False)

@@ -100,7 +100,7 @@ def low_bits(numbers: Ints, widths: Ints) -> Coded:
 
 def zigzag(numbers: Ints) -> Ints:
     """0, -1, 1, -2, ... as 0, 1, 2, 3, ..."""
-    return np.where(numbers < 0, ~numbers * 2 + 1, numbers * 2)
+    return (numbers << 1) ^ (numbers >> 63)
 
 
 def unzigzag(numbers: Ints) -> Ints:

@@ -98,8 +98,9 @@ def _ways(column: Column, context: Context, known: Known, cut: bool) -> Iterator
             yield sequence(scalars(_LIST), _write_list(column.cells()))
     else:
         yield (best := sequence(scalars(_LIST), _write_list(values)))
-        if best.cost > _WORTH_MODELLING:
-            yield from _references(values, context, known)
+        if best.cost > _WORTH_MODELLING and (reference := _as_reference(values, context, known)):
+            yield reference
+            cut &= 3 * reference.cost > best.cost  # cutting is slow, and seldom gains that much
     if best.cost <= _WORTH_MODELLING:
         return
     readings = numerals.readings(column) if len(values) > 2 else []
@@ -123,7 +124,7 @@ def _read_list(source: Source, count: int) -> pa.Array:
     return pc.binary_slice(slices(source.text.take(int(ends[-1])), np.concatenate([[0], ends])), 0, -1)
 
 
-def _references(values: pa.Array, context: Context, known: Known) -> Iterator[Coded]:
+def _as_reference(values: pa.Array, context: Context, known: Known) -> Coded | None:
     """The values as positions among those of the earlier column that has most of them."""
     probe = values[:: len(values) // 32 + 1]
     hits = [
@@ -131,11 +132,11 @@ def _references(values: pa.Array, context: Context, known: Known) -> Iterator[Co
         for earlier in known
     ]
     if 2 * max(hits, default=0) < len(probe):
-        return
+        return None
     number = max(range(len(known)), key=lambda number: (hits[number], -len(known[number])))
     places = to_ints(pc.index_in(values, value_set=known[number]))
     missing = places < 0
-    yield sequence(
+    return sequence(
         scalars(_REFERENCE, number),
         write_array(missing.astype(np.int64)),
         write_integers(places[~missing], context.take(~missing)),

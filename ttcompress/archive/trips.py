@@ -13,7 +13,7 @@ from ttcompress.archive import numerals
 from ttcompress.archive.context import differences, unsorted
 from ttcompress.archive.grid import Grid
 from ttcompress.archive.row_order import put_in_order
-from ttcompress.gtfs.arrays import Ints, combine, first_of_each, number_sequences, ranges, to_ints
+from ttcompress.gtfs.arrays import Ints, changes, combine, first_of_each, number_sequences, ranges, to_ints
 from ttcompress.gtfs.table import Column
 
 
@@ -32,7 +32,7 @@ class Trips:
         self.stop_grid, self.places = put_in_order(stop_times, "trip_id", "stop_sequence")
         self.id_piece, self.stop_id_piece = (2 * grid.names.index("trip_id") for grid in (trips, stop_times))
         ids = self.stop_grid.pieces[self.stop_id_piece]
-        self.offsets = np.flatnonzero(np.concatenate([[True], ids.codes[1:] != ids.codes[:-1], [True]]))
+        self.offsets = np.flatnonzero(np.append(changes(ids.codes), True))
         """Where each stint starts, and where the last ends."""
         row, stint, all_ids = _paired(trips.pieces[self.id_piece], ids.take(self.offsets[:-1]))
         self.clocks, starts, timed = self._read_clocks()
@@ -96,7 +96,7 @@ class Trips:
                 rows = slice(firsts[stints[0]], self.offsets[stints[-1] + 1])
                 owners = np.repeat(stints, np.diff(self.offsets)[stints] * len(pieces))[held[rows].ravel()]
                 times = waits[rows][held[rows]] - starts[owners]
-                waits[rows][held[rows]] = differences(times, np.diff(owners, prepend=-1) != 0)
+                waits[rows][held[rows]] = differences(times, changes(owners))
         clocks = [
             Clock(piece, each.spelling, waits[:, n])
             for n, (piece, each) in enumerate(zip(pieces, read, strict=True))

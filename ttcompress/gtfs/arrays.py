@@ -51,6 +51,12 @@ def joined(array: pa.Array) -> bytes:
     return bytes(memoryview(data or b"")[bounds[0] : bounds[1]])
 
 
+def release_memory() -> None:
+    """Give back what a large step has freed, which would otherwise stay with the thread that used it."""
+    for pool in (pa.default_memory_pool(), pa.system_memory_pool()):
+        pool.release_unused()
+
+
 def offsets_from(sizes: Ints) -> Ints:
     """Where each of back-to-back groups starts, and where the last one ends."""
     offsets = np.zeros(len(sizes) + 1, np.int64)
@@ -94,7 +100,14 @@ def combine(*keys: Ints) -> Ints:
 
 def first_of_each(codes: Ints) -> Ints:
     """Where each code first appears, given that they are numbered in that order."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=np.int32(-1)))
+    return np.flatnonzero(changes(np.maximum.accumulate(codes)))
+
+
+def changes(values: Ints) -> Mask:
+    """The first value, and each that differs from the one before."""
+    differs = np.ones(len(values), np.bool_)
+    np.not_equal(values[1:], values[:-1], out=differs[1:])
+    return differs
 
 
 def number_sequences(values: Ints, offsets: Ints) -> Ints:

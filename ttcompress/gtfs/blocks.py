@@ -78,7 +78,7 @@ def parse(block: bytes, header: Header) -> dict[str, Column]:
     table = csv.read_csv(
         pa.BufferReader(block),
         csv.ReadOptions(column_names=keys, use_threads=False, block_size=len(block) + 1),
-        csv.ParseOptions(delimiter=header.delimiter),
+        csv.ParseOptions(delimiter=header.delimiter, quote_char=b'"' in block and '"'),
         csv.ConvertOptions(column_types=dict.fromkeys(keys, _CODED_TEXT), check_utf8=False, null_values=[]),
     )
     columns = {}

@@ -6,13 +6,14 @@ import os
 import re
 import struct
 import zipfile
-import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
+
+from isal import igzip_lib, isal_zlib
 
 from ttcompress.errors import FeedError
 from ttcompress.limits import Limits
@@ -24,7 +25,7 @@ _ENCRYPTED = 0x1
 _DEFLATE64 = 9
 # What zipfile and its decompressors raise on damaged input.
 _DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, struct.error),
+    *(zipfile.BadZipFile, cast(type[Exception], igzip_lib.IsalError), lzma.LZMAError, struct.error),
     *(EOFError, OSError, ValueError, OverflowError, NotImplementedError),
 )
 
@@ -159,7 +160,7 @@ def _zip_member(archive: zipfile.ZipFile, info: zipfile.ZipInfo, label: str) -> 
 
         return chunks
 
-    read = _inflate64 if info.compress_type == _DEFLATE64 else _unzipped
+    read = {zipfile.ZIP_DEFLATED: _inflate, _DEFLATE64: _inflate64}.get(info.compress_type, _unzipped)
     deflated = None
     if info.compress_type == zipfile.ZIP_DEFLATED:
         deflated = Deflated(info.compress_size, guarded(_as_stored, info.compress_size))
@@ -180,18 +181,37 @@ def _as_stored(archive: zipfile.ZipFile, info: zipfile.ZipInfo, chunk_size: int 
     return _unzipped(archive, stored, chunk_size)
 
 
+def _inflate(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Iterator[bytes]:
+    """ISA-L inflates about three times as fast as zipfile's zlib."""
+
+    def pieces() -> Iterator[bytes]:
+        inflater = igzip_lib.IgzipDecompressor()
+        for piece in _as_stored(archive, info):
+            while not inflater.eof and (piece or not inflater.needs_input):
+                yield inflater.decompress(piece, CHUNK)
+                piece = b""
+
+    return _checked_chunks(pieces(), info.CRC)
+
+
 def _inflate64(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Iterator[bytes]:
     import inflate64
 
-    inflater, crc = inflate64.Inflater(), 0
-    pending = bytearray()
     # inflate64 cannot cap its output, so it is fed little at a time.
-    for piece in _as_stored(archive, info, 2048):
-        pending += inflater.inflate(piece)
-        if len(pending) >= CHUNK:
-            crc = zlib.crc32(pending, crc)
-            yield bytes(pending)
-            pending.clear()
-    if zlib.crc32(pending, crc) != info.CRC:
+    return _checked_chunks(map(inflate64.Inflater().inflate, _as_stored(archive, info, 2048)), info.CRC)
+
+
+def _checked_chunks(pieces: Iterable[bytes], expected_crc: int) -> Iterator[bytes]:
+    """Small pieces are joined, as a reader expects a whole header in the first chunk."""
+    pending: list[bytes] = []
+    size = crc = 0
+    for piece in pieces:
+        pending.append(piece)
+        size, crc = size + len(piece), isal_zlib.crc32(piece, crc)
+        if size >= CHUNK:
+            yield b"".join(pending)
+            pending, size = [], 0
+    if crc != expected_crc:
         raise ValueError("bad checksum")
-    yield bytes(pending)
+    if size:
+        yield b"".join(pending)

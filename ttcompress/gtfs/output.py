@@ -5,6 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from types import TracebackType
 
+from ttcompress.gtfs.arrays import release_memory
 from ttcompress.gtfs.members import Member
 from ttcompress.gtfs.zip_writer import Entry, compress_member, write_zip
 
@@ -44,6 +45,7 @@ class Output:
             with path.open("xb") as file:
                 write_zip(file, (entry.result() for entry in self._entries))
             self._entries.clear()
+            release_memory()
             return
         path.mkdir()
         for member in (future.result() for future in self._members):

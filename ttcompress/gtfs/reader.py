@@ -9,7 +9,7 @@ import numpy as np
 
 from ttcompress.errors import FeedError
 from ttcompress.gtfs import blocks, records, spec
-from ttcompress.gtfs.arrays import Ints
+from ttcompress.gtfs.arrays import Ints, release_memory
 from ttcompress.gtfs.cells import tidied
 from ttcompress.gtfs.encoding import UTF8, Encoding, as_utf8, guess_encoding, marked_encoding
 from ttcompress.gtfs.header import Header, find_header
@@ -20,6 +20,7 @@ from ttcompress.options import Options
 Result = TypeVar("Result")
 
 _TITLE_ROOM = 2**16
+_LARGE_TABLE = 1_000_000  # rows
 
 
 class TableFile:
@@ -67,6 +68,8 @@ class TableFile:
             lines = np.concatenate([np.array(numbers, np.int32) for _, numbers in batches])
         table = Table.concat([batch for batch, _ in batches])
         del batches
+        if rows > _LARGE_TABLE:
+            release_memory()
         return self._tidied(Table(self.name, table.columns, lines))
 
     def _tidied(self, table: Table) -> Table:

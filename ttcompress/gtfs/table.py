@@ -45,10 +45,11 @@ class Column:
         if len(columns) == 1:
             return columns[0]
         merged = cls.encode(pa.concat_arrays([column.values for column in columns]))
-        codes = np.empty(sum(len(column.codes) for column in columns), merged.codes.dtype)
+        codes = np.zeros(sum(len(column.codes) for column in columns), merged.codes.dtype)
         value = row = 0
         for column in columns:
-            codes[row : row + len(column.codes)] = merged.codes[value:][column.codes]
+            if len(merged.values) > 1:
+                codes[row : row + len(column.codes)] = merged.codes[value:][column.codes]
             value += len(column.values)
             row += len(column.codes)
         return cls(codes, merged.values)

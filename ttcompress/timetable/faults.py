@@ -76,7 +76,8 @@ def _timed_repeats(timetable: Timetable) -> Mask:
     """
     table = timetable.stops.table
     timed = table["arrival_time"].filled() | table["departure_time"].filled()
-    stops = Rows.gather(table.take(timed), timetable.ids, ranks := sequence_ranks(table)[timed])
+    ranks = sequence_ranks(table)[timed]
+    stops = Rows.gather(table.take(timed), timetable.stops.trip[timed], timetable.size, ranks)
     timed[timed] = _repeats(stops, ranks)
     return timed
 

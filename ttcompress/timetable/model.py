@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import numpy as np
-import pyarrow as pa
 
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Ints, Mask, narrow, offsets_from, ranges, text_array
+from ttcompress.gtfs.arrays import Ints, Mask, narrow, offsets_from, ranges
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.table import Column, Table
 from ttcompress.gtfs.times import UNREADABLE, seconds
@@ -33,15 +32,14 @@ class Rows:
     offsets: Ints
 
     @classmethod
-    def gather(cls, table: Table, ids: Column, rank: Ints | None = None) -> "Rows":
-        trip = table["trip_id"].positions_in(ids.values)
+    def gather(cls, table: Table, trip: Ints, trip_count: int, rank: Ints | None = None) -> "Rows":
         key = trip
         if rank is not None:
             key = trip.astype(np.int64)
             key *= int(rank.max(initial=0)) + 1
             key += rank
         order = np.argsort(key, kind="stable").astype(np.int32)
-        return cls(table, trip, order, offsets_from(np.bincount(trip, minlength=len(ids.values))))
+        return cls(table, trip, order, offsets_from(np.bincount(trip, minlength=trip_count)))
 
     @cached_property
     def counts(self) -> Ints:
@@ -70,12 +68,15 @@ class Timetable:
 
     def __init__(self, label: str, trips: Table, stop_times: Table, frequencies: Table) -> None:
         self.label = label
-        named = [table["trip_id"].values for table in (trips, stop_times, frequencies) if len(table)]
-        self.ids = Column.encode(pa.concat_arrays([text_array([]), *named]).unique())
-        self.size = len(self.ids.values)
-        self.trips = Rows.gather(trips, self.ids)
-        self.stops = Rows.gather(stop_times, self.ids, _calling_order(stop_times))
-        self.frequencies = Rows.gather(frequencies, self.ids)
+        named = Column.concat(
+            [table["trip_id"] if len(table) else Column.of([]) for table in (trips, stop_times, frequencies)]
+        )
+        self.size = len(named.values)
+        self.ids = Column(narrow(np.arange(self.size), self.size), named.values)
+        owners = np.split(named.codes.astype(np.int32, copy=False), np.cumsum([len(trips), len(stop_times)]))
+        self.trips = Rows.gather(trips, owners[0], self.size)
+        self.stops = Rows.gather(stop_times, owners[1], self.size, _calling_order(stop_times))
+        self.frequencies = Rows.gather(frequencies, owners[2], self.size)
         self.first_departure = seconds(self.stops.first("departure_time"))
 
     @classmethod

@@ -6,7 +6,7 @@ import numpy as np
 
 from ttcompress.clock import LATEST_TIME
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Ints, Mask, offsets_from, ranges
+from ttcompress.gtfs.arrays import Ints, Mask, changes, offsets_from, ranges
 from ttcompress.gtfs.times import seconds
 from ttcompress.limits import Limits
 from ttcompress.timetable.model import Timetable, whole_number
@@ -69,7 +69,7 @@ class Runs:
 
     @property
     def is_first_of_trip(self) -> Mask:
-        return np.diff(self.trip, prepend=-1) != 0
+        return changes(self.trip)
 
 
 def _extent(timetable: Timetable, trips: Ints) -> tuple[Ints, Ints]:
