@@ -8,8 +8,10 @@ import random
 from contextlib import suppress
 from pathlib import Path
 
+import pytest
+
 import ttcompress
-from tests.support import FIXTURES, LAKE, load, restored, save, zipped
+from tests.support import FIXTURES, LAKE, fold, load, restored, save, zipped
 from ttcompress.archive.container import seal, unseal
 from ttcompress.archive.streams import Coded
 from ttcompress.archive.unpack import unpack
@@ -66,6 +68,18 @@ def test_damaged_tables():
             assert restored(files) == files, seed
             read += 1
     assert read > ROUNDS // 8
+
+
+@pytest.mark.parametrize(
+    "shapes",
+    [
+        b"shape_id;shape\0_pt_lat;shape_pt_lon\nF-0;50.5;9.5\n",  # a NUL in a column's name
+        b".shape_id,shape_pt_lat,shape_pt_lon\nF-0,50.5,9.5\nF-0,trip_id\n",  # a row that resembles a header
+    ],
+)
+def test_what_longer_runs_found(shapes):
+    _, folded = fold(load(LAKE) | {"shapes.txt": shapes})
+    assert folded["shapes.txt"].splitlines()[:2] == shapes.replace(b";", b",").splitlines()[:2]
 
 
 def test_damaged_zips():

@@ -113,6 +113,7 @@ def test_a_feed_with_no_trips():
             zipped(edited(hourly(), "stop_times.txt", "stop_sequence", "order")),
             "stop_times.txt lacks the required column stop_sequence",
         ),
+        (zipped(edited(hourly(), "stops.txt", "stop_id", "Stop Id")), "lacks the required column stop_id"),
         (zipped(hourly() | {"trips.txt": b""}), "trips.txt is empty"),
         (
             zipped({f"{mode}/{name}": data for mode in ("bus", "rail") for name, data in hourly().items()}),

@@ -29,7 +29,7 @@ class Feed:
 
     def check_columns(self) -> None:
         """Raise if a required column is missing, for callers that may not read the timetable."""
-        for name in (spec.TRIPS, spec.STOP_TIMES):
+        for name in filter(self.files.__contains__, spec.REQUIRED_COLUMNS):
             self.file(name).column_names()
 
     def table_names(self) -> list[str]:

@@ -60,6 +60,8 @@ REQUIRED_COLUMNS = {
         ("departure_time", *FLEX_WINDOWS),
     ),
     FREQUENCIES: (("trip_id",), ("start_time",), ("end_time",), ("headway_secs",)),
+    "routes.txt": (("route_id",),),
+    "stops.txt": (("stop_id",),),
 }
 
 STOP_CLOCKS = ("arrival_time", "departure_time")

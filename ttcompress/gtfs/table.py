@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from ttcompress.gtfs.arrays import Ints, Mask, factorize, narrow, text_array, to_arrow, to_ints
 
-HIDDEN = "\0"
-"""Starts the part of a column's key that is not written: it keeps repeated names apart."""
+HIDDEN = "\n"
+"""Starts the unwritten part of a column's key, which keeps repeated names apart. No name holds it."""
 
 OVERFLOW = HIDDEN + "overflow"
 """The column for cells past the end of the header, kept as CSV text."""
