@@ -11,6 +11,7 @@ from typing import NamedTuple
 from benchmarks.harness import TTCOMPRESS, YARDSTICK, Targets, Usage, in_turn, measure, print_table
 
 LARGE_ROWS = 400_000
+EMPTY_ZIP = 22  # bytes
 TIME_TARGETS = {"run": 1.0, "pack": 2.0, "expand": 1.0}
 PARQUET = "import sys, gtfs_parquet as g; g.write_parquet(g.parse_gtfs(sys.argv[1]), sys.argv[2])"
 
@@ -45,6 +46,9 @@ def measured(feed: Path, rounds: int) -> Result | None:
         }
         usages = in_turn(commands, rounds)
         sizes = {step: path.stat().st_size for step, path in outputs.items() if step in usages}
+        # On some feeds gtfs-parquet ends well but writes no table.
+        if "gtfs-parquet" in usages and sizes["gtfs-parquet"] <= EMPTY_ZIP:
+            del usages["gtfs-parquet"], sizes["gtfs-parquet"]
         summary = json.loads(report.read_bytes())["feeds"][0] | {"schedule": None, "routes": None}
         return Result(feed.stem, summary, sizes, usages)
 

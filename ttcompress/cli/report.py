@@ -12,7 +12,7 @@ from ttcompress.errors import UsageError
 
 
 def report(
-    files: Annotated[list[Path], Argument(metavar="REPORT.json...", help="Reports saved by `run --report`.")],
+    files: Annotated[list[Path], Argument(metavar="REPORT.json", help="Reports saved by `run --report`.")],
     output: Annotated[
         Path | None,
         Option("--output", "-o", metavar="FILE", help="Write them as one .html, .json, .csv or .parquet."),

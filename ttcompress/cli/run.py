@@ -14,7 +14,7 @@ from ttcompress.options import Format, Objective, Options, Profile
 
 def run(
     feeds: Annotated[
-        list[Path], Argument(metavar="FEED...", help="Zips, folders or .ttc archives, or a folder of them.")
+        list[Path], Argument(metavar="FEED", help="Zips, folders or .ttc archives, or a folder of them.")
     ],
     output: Annotated[
         Path | None,

@@ -27,7 +27,7 @@ _INTEGER = re.compile(r"[-+]?[0-9]+")
 def solve(
     values: Annotated[
         list[str] | None,
-        Argument(metavar="[NUMBER]...", help="Integers or clock times. Without any, standard input is read."),
+        Argument(metavar="NUMBER", help="Integers or clock times. Without any, standard input is read."),
     ] = None,
     file: Annotated[
         Path | None, Option("--file", metavar="FILE", help="Read the values from this file.")

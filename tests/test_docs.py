@@ -1,0 +1,51 @@
+"""The manual's commands run, its links lead somewhere, and the samples are what their script writes."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import LAKE, ROOT, TOWN, load, needs_posix
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
+    )
+
+
+def commands(page):
+    """The other lines of a shell block install, test or measure the project."""
+    return re.findall(r"^(?:echo .*)?ttcompress .*", "".join(blocks(page, "sh")), re.MULTILINE)
+
+
+@needs_posix
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if commands(page) or blocks(page, "python")], ids=lambda page: page.name
+)
+def test_the_examples_run(page):
+    shutil.copytree(ROOT / "sample_feeds", "sample_feeds")
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    subprocess.run(["sh", "-ec", "\n".join(commands(page))], env=environment, check=True)
+    subprocess.run([sys.executable, "-c", "".join(blocks(page, "python"))], check=True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / (name or page.name)
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+
+def test_the_samples_come_from_their_script():
+    subprocess.run([sys.executable, ROOT / "sample_feeds" / "make_samples.py", "."], check=True)
+    assert (load(TOWN.name), load(LAKE.name)) == (load(TOWN), load(LAKE))
