@@ -3,7 +3,7 @@ import re
 import pytest
 
 import ttcompress
-from tests.support import HOUR, LAKE, TOWN, feed, invoke, save
+from tests.support import HOUR, LAKE, TOWN, edited, feed, fold, hourly, invoke, save
 
 
 def words(*arguments):
@@ -31,6 +31,15 @@ def test_an_interleaved_tram_is_two_progressions():
 def test_folded_feeds_and_archives_show_the_same(output, options):
     ttcompress.compress(TOWN, output)
     assert words(output, *options) == words(TOWN, *options)
+
+
+def test_the_destination_is_that_of_most_runs():
+    files = edited(
+        edited(hourly(), "trips.txt", "t0,Centre", "t0,Airport"), "trips.txt", "t1,Centre", "t1,Beach"
+    )
+    fold(files)
+    for path in ("feed.zip", "out.zip"):
+        assert "From Stop 0 to Centre, service daily" in words(path, "--route", "R")
 
 
 def test_a_stop_shifts_the_times():

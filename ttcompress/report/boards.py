@@ -34,7 +34,7 @@ def route_view(route: Route, boards: Sequence[Board], *, exact: bool, effort: Ef
     parts: list[RenderableType] = [plain(f"Route {route.title}", "bold")]
     for board in boards:
         direction = f", direction {board.direction}" if board.direction else ""
-        destination = Counter(board.destinations).most_common(1)[0][0]
+        destination = max(sorted(board.destinations), key=board.destinations.__getitem__)
         parts += [Text(), plain(f"From {board.stop} to {destination}{direction}, {board.service}", "bold")]
         parts += (Padding.indent(part, 2) for part in _board_view(board, timeline, exact, effort))
     return Group(*parts, *([] if boards else [plain("No departures.")]))

@@ -1,6 +1,7 @@
 """A route's departures as a rider sees them: from one stop, whatever their patterns."""
 
 import difflib
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -37,7 +38,8 @@ class Board:
     direction: str
     service: str
     stop: str
-    destinations: list[str] = field(default_factory=list)
+    destinations: Counter[str] = field(default_factory=Counter)
+    """Counted by runs, so that folding does not change which is the usual one."""
     times: list[int] = field(default_factory=list)
     untimed: int = 0
     """Runs that call here at no stated time."""
@@ -117,8 +119,9 @@ class Departures:
                 self._stop_name(stop_of[row]),
             )
             board = boards.setdefault(key, Board(*key))
-            board.destinations.append(headsign[trip] or self._stop_name(stop_of[stops.of_one(trip)[-1]]))
             starts = self.runs.start[slice(*np.searchsorted(self.runs.trip, [trip, trip + 1]))].tolist()
+            destination = headsign[trip] or self._stop_name(stop_of[stops.of_one(trip)[-1]])
+            board.destinations[destination] += len(starts) or 1
             delay = time - int(timetable.first_departure[trip])
             if time < 0:
                 board.untimed += len(starts)
