@@ -1,5 +1,6 @@
 import json
 import os
+import random
 import socket
 import subprocess
 import sys
@@ -11,8 +12,22 @@ import psutil
 import pytest
 
 import ttcompress
-from tests.support import COMMAND, TOWN, cli, hourly, invoke, load, needs_posix, records, save, zipped
+from tests.support import (
+    COMMAND,
+    TOWN,
+    cli,
+    feed,
+    hourly,
+    invoke,
+    load,
+    needs_posix,
+    records,
+    save,
+    with_column,
+    zipped,
+)
 from ttcompress.batch import processes
+from ttcompress.progressions import similar
 
 
 @pytest.fixture
@@ -143,6 +158,23 @@ def test_a_killed_batch_resumes(catalogue):
     result = cli("run", "feeds", "-o", "out", "--resume")
     assert (result.returncode, result.stderr.count("skipped")) == (0, 3)
     assert "4 feeds compressed and checked" in result.stdout
+
+
+def test_processes_that_help_with_one_feed_change_no_byte(monkeypatch):
+    chance = random.Random(0)
+    starts = [60 * minute for _ in range(40) for minute in chance.sample(range(300, 330), 12)]
+    save(with_column(feed(starts), "trips.txt", "block_id", lambda row: int(row["trip_id"][1:]) // 12))
+    monkeypatch.setattr(similar, "_WORTH_SHARING", 0)
+    monkeypatch.setattr(similar, "_SHAPES_PER_TASK", 2)
+    solved_here = []
+    monkeypatch.setattr(
+        similar, "cover", lambda shape, **how: solved_here.append(shape) or ttcompress.cover(shape, **how)
+    )
+    invoke("run", "feed.zip", "-o", "alone.zip", "--jobs", 1)
+    assert len(solved_here) == 40
+    invoke("run", "feed.zip", "-o", "helped.zip", "--jobs", 2)
+    assert len(solved_here) < 80
+    assert Path("helped.zip").read_bytes() == Path("alone.zip").read_bytes()
 
 
 def test_by_default_as_many_jobs_as_cores_and_memory_allow(monkeypatch):

@@ -1,4 +1,5 @@
 import re
+import zlib
 from pathlib import Path
 
 import pytest
@@ -92,6 +93,10 @@ def test_repeated_and_unnamed_columns_keep_their_cells():
     assert fold(files)[1]["trips.txt"].split() == files["trips.txt"].split()
 
 
+def crc_of(data):
+    return zlib.crc32(data).to_bytes(4, "little")
+
+
 def test_a_feed_with_no_trips():
     report, output = fold(feed([]))
     assert (report.after.rows, output) == (0, feed([]))
@@ -107,6 +112,10 @@ def test_a_feed_with_no_trips():
         (
             zipped({name: data for name, data in hourly().items() if name != "stops.txt"}),
             "required file stops.txt is missing",
+        ),
+        (
+            zipped(hourly()).replace(crc_of(hourly()["trips.txt"]), b"1234"),
+            r"cannot be unzipped \(bad checksum",
         ),
         (zipped({"readme.md": b"x"}), "required file agency.txt is missing"),
         (

@@ -6,6 +6,7 @@ import random
 import re
 import zipfile
 import zlib
+from contextlib import ExitStack
 from pathlib import Path
 
 import inflate64
@@ -14,6 +15,7 @@ import pytest
 import ttcompress
 from tests.support import HOUR, edited, feed, fold, hourly, load, records, restored, save, table, zipped
 from ttcompress.gtfs import members, zip_writer
+from ttcompress.limits import Limits
 
 CLEAN = edited(
     feed([6 * HOUR, 7 * HOUR, 8 * HOUR, 101 * HOUR], stops=12),
@@ -78,6 +80,7 @@ FORMS = {
     "end-of-file mark": each_text(lambda text: text.encode() + b"\x1a"),
     "semicolons": each_table(delimiter=";"),
     "tabs": each_table(delimiter="\t"),
+    "bars": each_table(delimiter="|"),
     "decimal commas": each_table(
         lambda rows: [[re.sub(r"^(\d+)\.", r"\1,", cell) for cell in row] for row in rows], delimiter=";"
     ),
@@ -130,14 +133,21 @@ def test_comes_back_from_an_archive(form):
 @pytest.mark.parametrize("form", ["CRLF", "CR", "utf-16", "undoubled quotes", "all quoted", "cp1252"])
 def test_rows_that_straddle_blocks(form, monkeypatch):
     _, expected = fold(CLEAN)
-    monkeypatch.setattr(members._unzipped, "__defaults__", (101,))
+    monkeypatch.setattr(members, "CHUNK", 101)
+    with ExitStack() as stack:
+        sizes = [
+            len(chunk)
+            for each in members.open_members(save(CLEAN), Limits(), stack)
+            for chunk in each.chunks()
+        ]
+    assert max(sizes) == 101
     assert tables(fold(FORMS[form])[1]) == tables(expected)
     assert restored(FORMS[form]) == FORMS[form]
 
 
 @pytest.mark.parametrize("block", [7, 50, 10**6])
 def test_a_quoted_line_break_stays_in_its_cell(block, monkeypatch):
-    monkeypatch.setattr(members._unzipped, "__defaults__", (block,))
+    monkeypatch.setattr(members, "CHUNK", block)
     _, output = fold(edited(hourly(), "trips.txt", "Centre", '"Centre\nvia,\nPark"', -1))
     assert [row["trip_headsign"] for row in records(output["trips.txt"])] == ["Centre\nvia,\nPark"]
 
@@ -211,6 +221,13 @@ def test_a_stray_byte_does_not_spoil_a_utf8_file():
     files = edited(edited(hourly(), "stops.txt", "Stop 1", "Zürich"), "stops.txt", "Stop 2", "Genève")
     _, output = fold(files | {"stops.txt": files["stops.txt"].replace(b"Stop 3", b"Caf\xe9")})
     assert [row["stop_name"] for row in records(output["stops.txt"])[1:4]] == ["Zürich", "Genève", "Café"]
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_STORED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_other_compression_methods(method):
+    Path("other.zip").write_bytes(zipped(CLEAN, method))
+    ttcompress.compress("other.zip", "folded.zip")
+    assert load("folded.zip") == fold(CLEAN)[1]
 
 
 def test_deflate64():
