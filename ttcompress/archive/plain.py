@@ -68,14 +68,10 @@ def read_array(source: Source, count: int) -> Ints:
 def array_cost(numbers: Ints) -> float:
     """Roughly write_array's cost, at a fraction of its time."""
     filled = np.flatnonzero(numbers)
-    if 8 * len(filled) < len(numbers):
-        return (
-            array_cost(numbers[filled]) + estimate(varints(filled[1:] - filled[:-1])) + 1
-            if len(filled)
-            else 0
-        )
-    if not len(numbers):
+    if not len(filled):
         return 0
+    if 8 * len(filled) < len(numbers):
+        return array_cost(numbers[filled]) + estimate(varints(filled[1:] - filled[:-1])) + 1
     numbers = numbers.astype(np.int64, copy=False)
     if (factor := _common_factor(numbers)) > 1:
         numbers = numbers // factor

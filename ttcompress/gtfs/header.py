@@ -29,16 +29,15 @@ class Header:
 def find_header(text: str, file_name: str) -> Header | None:
     """The header at the start of `text`, or None if this is no table."""
     marks = spec.HEADER_MARKS.get(file_name, frozenset())
+    unmarked = []
     for header in islice(_readings(text), _TITLE_LINES):
         if marks.intersection(header.names):
             return header
+        unmarked.append(header)
     # A file from outside the spec may be a table too, or a licence.
-    first = next(_readings(text), None)
-    if first is not None and _looks_like_names(first.names):
-        return first
-    return next(
-        (header for header in islice(_readings(text), _TITLE_LINES) if _names_trips(header.names)), None
-    )
+    if unmarked and _looks_like_names(unmarked[0].names):
+        return unmarked[0]
+    return next((header for header in unmarked if _names_trips(header.names)), None)
 
 
 def _names_trips(cells: list[str]) -> bool:
