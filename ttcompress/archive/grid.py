@@ -16,6 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ttcompress.archive.streams import require
+from ttcompress.gtfs import spec
 from ttcompress.gtfs.arrays import Ints, bytes_array, offsets_from, slices, to_arrow, to_ints
 from ttcompress.gtfs.blocks import whole_lines, worked_ahead
 from ttcompress.gtfs.encoding import as_utf8, marked_encoding
@@ -71,7 +72,7 @@ def cut_table(member: Member, name: str, limits: Limits) -> Grid | None:
     )
     first = next(blocks, b"")
     start = first[: 2**16].decode(errors="surrogateescape")
-    header = find_header(start, name)
+    header = find_header(start, spec.HEADER_MARKS.get(name, frozenset()))
     if header is None or len(header.names) > limits.columns:
         return None
     head = start[: header.end].encode(errors="surrogateescape")

@@ -51,12 +51,6 @@ def joined(array: pa.Array) -> bytes:
     return bytes(memoryview(data or b"")[bounds[0] : bounds[1]])
 
 
-def release_memory() -> None:
-    """Give back what a large step has freed, which would otherwise stay with the thread that used it."""
-    for pool in (pa.default_memory_pool(), pa.system_memory_pool()):
-        pool.release_unused()
-
-
 def offsets_from(sizes: Ints) -> Ints:
     """Where each of back-to-back groups starts, and where the last one ends."""
     offsets = np.zeros(len(sizes) + 1, np.int64)

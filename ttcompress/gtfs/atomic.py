@@ -9,7 +9,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ttcompress.errors import OutputError
-from ttcompress.gtfs import spec
 
 _PARTIAL = ".partial"
 
@@ -73,7 +72,7 @@ def _holds_feed(folder: Path) -> bool:
     entries = [entry for entry in folder.iterdir() if entry.name != "__MACOSX"]
     if len(entries) == 1 and entries[0].is_dir():
         return _holds_feed(entries[0])
-    return any(entry.name.lower() == spec.STOP_TIMES for entry in entries)
+    return any(entry.name.lower() == "stop_times.txt" for entry in entries)
 
 
 def _flush(draft: Path) -> None:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from ttcompress.gtfs import spec
 from ttcompress.gtfs.records import PADDING, count_lines, split_loosely, without_blank_tail
 from ttcompress.gtfs.table import HIDDEN
 
@@ -26,9 +25,8 @@ class Header:
     quirks: frozenset[str]
 
 
-def find_header(text: str, file_name: str) -> Header | None:
-    """The header at the start of `text`, or None if this is no table."""
-    marks = spec.HEADER_MARKS.get(file_name, frozenset())
+def find_header(text: str, marks: frozenset[str]) -> Header | None:
+    """The header at the start of `text`, known by one of the names `marks`. None if this is no table."""
     unmarked = []
     for header in islice(_readings(text), _TITLE_LINES):
         if marks.intersection(header.names):

@@ -5,9 +5,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from types import TracebackType
 
-from ttcompress.gtfs.arrays import release_memory
 from ttcompress.gtfs.members import Member
 from ttcompress.gtfs.zip_writer import Entry, compress_member, write_zip
+from ttcompress.memory import release_memory
 
 
 def is_zip(path: Path) -> bool:

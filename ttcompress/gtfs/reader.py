@@ -9,12 +9,13 @@ import numpy as np
 
 from ttcompress.errors import FeedError
 from ttcompress.gtfs import blocks, records, spec
-from ttcompress.gtfs.arrays import Ints, release_memory
+from ttcompress.gtfs.arrays import Ints
 from ttcompress.gtfs.cells import tidied
 from ttcompress.gtfs.encoding import UTF8, Encoding, as_utf8, guess_encoding, marked_encoding
 from ttcompress.gtfs.header import Header, find_header
 from ttcompress.gtfs.members import Member
 from ttcompress.gtfs.table import OVERFLOW, Column, Table
+from ttcompress.memory import release_memory
 from ttcompress.options import Options
 
 Result = TypeVar("Result")
@@ -100,7 +101,7 @@ class TableFile:
         stream = blocks.whole_lines(as_utf8(self.member.chunks(), self.encoding), limits, self.place)
         first = next((block for block in stream if block.strip()), b"")
         text = first[: limits.line + _TITLE_ROOM].decode(errors="ignore")
-        header = self.header = find_header(text, self.name)
+        header = self.header = find_header(text, spec.HEADER_MARKS.get(self.name, frozenset()))
         self._check_columns(text)
         if header is None:
             return
