@@ -19,10 +19,10 @@ from ttcompress.archive.integers import write_integers
 from ttcompress.archive.pack import pack
 from ttcompress.archive.plain import write_array
 from ttcompress.archive.streams import Coded, sequence
-from ttcompress.gtfs.arrays import first_of_each
-from ttcompress.options import Options
+from ttcompress.common.options import Options
 from ttcompress.pipeline.feeds import open_feed
 from ttcompress.progressions import Cover
+from ttcompress.tables.arrays import first_of_each
 
 SMALL = 50_000
 COLUMNS = {

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from benchmarks.harness import Targets, print_table, reference_feeds
 from ttcompress import Cover, cover
+from ttcompress.common.options import Effort, Options
+from ttcompress.compare.comparison import Side
 from ttcompress.fold.folding import Folding
-from ttcompress.options import Effort, Options
 from ttcompress.pipeline.feeds import open_feed
-from ttcompress.timetable.compare import Side
 
 PERCENT_PROVED: dict[Effort, float] = {"normal": 97, "max": 99.5}
 

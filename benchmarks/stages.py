@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.harness import print_table
-from ttcompress.process import prepare_process
+from ttcompress.common.process import prepare_process
 
 # A stage that starts inside another is taken out of that one's time, unless that one is the check.
 STAGES = {

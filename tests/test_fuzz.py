@@ -15,7 +15,7 @@ from tests.support import FIXTURES, LAKE, fold, load, restored, save, zipped
 from ttcompress.archive.container import seal, unseal
 from ttcompress.archive.streams import Coded
 from ttcompress.archive.unpack import unpack
-from ttcompress.limits import Limits
+from ttcompress.common.limits import Limits
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 300))
 SNIPPETS = [

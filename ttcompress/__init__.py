@@ -6,13 +6,13 @@ The names in `__all__` are the public API, which docs/api.md describes. Everythi
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ttcompress.errors import Error, FeedError, LimitError, OutputError, UsageError
+from ttcompress.common.errors import Error, FeedError, LimitError, OutputError, UsageError
 
 if TYPE_CHECKING:
+    from ttcompress.compare.comparison import Comparison
     from ttcompress.pipeline.api import Expansion, compress, expand, verify
     from ttcompress.progressions import Cover, Progression, cover
     from ttcompress.report.model import Report
-    from ttcompress.timetable.compare import Comparison
 
 __version__ = "1.0.0"
 __all__ = [
@@ -37,7 +37,7 @@ _HOMES = {
     **dict.fromkeys(("Expansion", "compress", "expand", "verify"), "pipeline.api"),
     **dict.fromkeys(("Cover", "Progression", "cover"), "progressions"),
     "Report": "report.model",
-    "Comparison": "timetable.compare",
+    "Comparison": "compare.comparison",
 }
 
 

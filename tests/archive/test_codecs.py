@@ -8,8 +8,8 @@ from ttcompress import cover
 from ttcompress.archive import codes, departures, integers, numerals, paths, plain, texts
 from ttcompress.archive.context import Context
 from ttcompress.archive.streams import Source
-from ttcompress.gtfs.arrays import bytes_array, combine
-from ttcompress.gtfs.table import Column
+from ttcompress.tables.arrays import bytes_array, combine
+from ttcompress.tables.table import Column
 
 LARGEST = 10**17
 numbers = st.lists(

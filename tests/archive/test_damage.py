@@ -6,9 +6,9 @@ import ttcompress
 from tests.support import FIXTURES, hourly, save
 from ttcompress.archive import pack
 from ttcompress.archive.unpack import unpack
-from ttcompress.gtfs.members import Member
-from ttcompress.limits import Limits
-from ttcompress.options import Options
+from ttcompress.common.limits import Limits
+from ttcompress.common.options import Options
+from ttcompress.files.members import Member
 
 ARCHIVE = FIXTURES / "v1.ttc"
 

@@ -14,8 +14,8 @@ import pytest
 
 import ttcompress
 from tests.support import HOUR, edited, feed, fold, hourly, load, records, restored, save, table, zipped
-from ttcompress.gtfs import members, zip_writer
-from ttcompress.limits import Limits
+from ttcompress.common.limits import Limits
+from ttcompress.files import members, zip_writer
 
 CLEAN = edited(
     feed([6 * HOUR, 7 * HOUR, 8 * HOUR, 101 * HOUR], stops=12),

@@ -13,7 +13,7 @@ from ttcompress.archive.context import (
 )
 from ttcompress.archive.plain import array_cost, read_array, write_array
 from ttcompress.archive.streams import Coded, Source, cheapest, require, scalars, sequence, unzigzag, zigzag
-from ttcompress.gtfs.arrays import Ints, Mask, combine, first_of_each
+from ttcompress.tables.arrays import Ints, Mask, combine, first_of_each
 
 _ALL_NEW, _ALL_SAME, _NAMED, _STEPS, _GROUPED = range(5)
 _SAME, _NEW, _FIRST_KNOWN = range(3)

@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from enum import IntEnum
 
 from ttcompress.archive.streams import Coded, Cursor, Damaged, Source, require, scalars, sequence
-from ttcompress.errors import FeedError
-from ttcompress.limits import Limits
+from ttcompress.common.errors import FeedError
+from ttcompress.common.limits import Limits
 
 MAGIC = b"\x89TTC"
 VERSION = 1

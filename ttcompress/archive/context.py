@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ttcompress.archive.streams import Coded, Source, require, scalars
-from ttcompress.gtfs.arrays import Ints, Mask, changes, narrow
+from ttcompress.tables.arrays import Ints, Mask, changes, narrow
 
 Key = tuple[int, ...]
 

@@ -9,8 +9,8 @@ from ttcompress.archive.context import Context, differences, running_sums
 from ttcompress.archive.integers import read_integers, write_integers
 from ttcompress.archive.plain import read_array, write_array
 from ttcompress.archive.streams import Coded, Source, require, sequence
-from ttcompress.gtfs.arrays import Ints, first_of_each, offsets_from, ranges
 from ttcompress.progressions import Cover
+from ttcompress.tables.arrays import Ints, first_of_each, offsets_from, ranges
 
 
 def write_covers(covers: Sequence[Cover], sets: Context) -> Coded:

@@ -16,15 +16,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ttcompress.archive.streams import require
+from ttcompress.common.limits import Limits
+from ttcompress.files.members import Member
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Ints, bytes_array, offsets_from, slices, to_arrow, to_ints
-from ttcompress.gtfs.blocks import whole_lines, worked_ahead
-from ttcompress.gtfs.encoding import as_utf8, marked_encoding
-from ttcompress.gtfs.header import find_header
-from ttcompress.gtfs.members import Member
-from ttcompress.gtfs.table import Column
-from ttcompress.gtfs.writer import render, rendered_size
-from ttcompress.limits import Limits
+from ttcompress.tables.arrays import Ints, bytes_array, offsets_from, slices, to_arrow, to_ints
+from ttcompress.tables.blocks import whole_lines, worked_ahead
+from ttcompress.tables.encoding import as_utf8, marked_encoding
+from ttcompress.tables.header import find_header
+from ttcompress.tables.table import Column
+from ttcompress.tables.writer import render, rendered_size
 
 # Text in the others is modelled as UTF-8. Any other encoding is left as the bytes that it is.
 ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")

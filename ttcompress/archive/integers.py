@@ -14,7 +14,7 @@ from ttcompress.archive.context import (
 )
 from ttcompress.archive.plain import array_cost, read_array, write_array
 from ttcompress.archive.streams import Coded, Source, require, scalars, sequence
-from ttcompress.gtfs.arrays import Ints
+from ttcompress.tables.arrays import Ints
 
 # The form is a sum of these.
 _CUMULATIVE = 1  # code each row's rise over the row before it

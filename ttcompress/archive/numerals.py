@@ -13,7 +13,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ttcompress.archive.streams import require
-from ttcompress.gtfs.arrays import (
+from ttcompress.gtfs.calendar import parse_date
+from ttcompress.gtfs.times import parse_times
+from ttcompress.tables.arrays import (
     Ints,
     Mask,
     bytes_array,
@@ -24,9 +26,7 @@ from ttcompress.gtfs.arrays import (
     to_ints,
     to_mask,
 )
-from ttcompress.gtfs.calendar import parse_date
-from ttcompress.gtfs.table import Column
-from ttcompress.gtfs.times import parse_times
+from ttcompress.tables.table import Column
 
 _FORMAT = b"\r"
 _DIGITS = 17  # so that second differences still fit 62 bits

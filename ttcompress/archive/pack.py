@@ -14,10 +14,10 @@ from ttcompress.archive.tables import write_table
 from ttcompress.archive.texts import Known
 from ttcompress.archive.timetable_writer import write_timetable
 from ttcompress.archive.trips import Trips
-from ttcompress.errors import FeedError, LimitError
+from ttcompress.common.errors import FeedError, LimitError
+from ttcompress.common.options import Options
+from ttcompress.files.members import Member, is_contained, name_bytes
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.members import Member, is_contained, name_bytes
-from ttcompress.options import Options
 from ttcompress.progressions import Cover
 
 # Files come after those whose ids they use. The rest follow the timetable.

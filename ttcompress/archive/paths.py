@@ -15,8 +15,8 @@ from ttcompress.archive.numerals import Decimals, Numerals, spelled
 from ttcompress.archive.plain import read_pairs, write_pairs
 from ttcompress.archive.streams import Coded, Source, as_noise, cheapest, require, scalars, sequence
 from ttcompress.archive.texts import read_numerals, read_text, write_numerals, write_text
-from ttcompress.gtfs.arrays import Ints, combine, first_of_each
-from ttcompress.gtfs.table import Column
+from ttcompress.tables.arrays import Ints, combine, first_of_each
+from ttcompress.tables.table import Column
 
 _FROM_LAST_POINT, _SAME_STEP, _SAME_HEADING = range(3)
 _FINEST_SCALE = 7  # a centimetre; further digits are noise

@@ -16,7 +16,7 @@ from ttcompress.archive.streams import (
     varints,
     zigzag,
 )
-from ttcompress.gtfs.arrays import Ints
+from ttcompress.tables.arrays import Ints
 
 _CONSTANT, _VARINTS, _MAGNITUDES, _SPARSE = range(4)
 _SIGNED = 4

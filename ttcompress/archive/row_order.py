@@ -6,8 +6,8 @@ from ttcompress.archive.context import Context, unsorted
 from ttcompress.archive.grid import Grid
 from ttcompress.archive.integers import read_integers, write_integers
 from ttcompress.archive.streams import Coded, Source, scalars, sequence
-from ttcompress.gtfs.arrays import Ints
-from ttcompress.gtfs.table import Column
+from ttcompress.tables.arrays import Ints
+from ttcompress.tables.table import Column
 
 _DISORDER = 0.02  # the share of rows out of place from which sorting pays
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ttcompress.archive.context import Context
-from ttcompress.gtfs.arrays import Ints, combine, first_of_each, offsets_from, ranges
+from ttcompress.tables.arrays import Ints, combine, first_of_each, offsets_from, ranges
 
 
 class StopLists:

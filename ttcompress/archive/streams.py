@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from ttcompress.gtfs.arrays import Ints
+from ttcompress.tables.arrays import Ints
 
 _ESTIMATOR = pa.Codec("zstd", 1)
 _ESTIMATOR_OVERHEAD = 10

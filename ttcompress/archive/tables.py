@@ -8,7 +8,7 @@ from ttcompress.archive.grid import ENCODINGS, Grid
 from ttcompress.archive.row_order import put_in_order, restore_order, write_places
 from ttcompress.archive.streams import Coded, Source, blob, require, scalars, sequence
 from ttcompress.archive.texts import Known, read_text, write_text
-from ttcompress.gtfs.table import Column
+from ttcompress.tables.table import Column
 
 _TEXT, _IDS, _PATH, _DISTANCES = range(4)
 _COORDINATES = (("shape_pt_lat", "shape_pt_lon"), ("stop_lat", "stop_lon"))

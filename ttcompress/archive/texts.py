@@ -15,7 +15,7 @@ from ttcompress.archive.integers import read_integers, write_integers
 from ttcompress.archive.numerals import Numerals
 from ttcompress.archive.plain import read_array, write_array
 from ttcompress.archive.streams import Coded, Source, as_text, cheapest, require, scalars, sequence
-from ttcompress.gtfs.arrays import (
+from ttcompress.tables.arrays import (
     Ints,
     bytes_array,
     first_of_each,
@@ -25,7 +25,7 @@ from ttcompress.gtfs.arrays import (
     to_ints,
     to_mask,
 )
-from ttcompress.gtfs.table import Column
+from ttcompress.tables.table import Column
 
 _LIST, _CONSTANT, _DICTIONARY, _NUMERALS, _REFERENCE, _PIECES = range(6)
 _MOST_PIECES = 12

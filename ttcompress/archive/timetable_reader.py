@@ -19,8 +19,8 @@ from ttcompress.archive.streams import Source
 from ttcompress.archive.tables import read_outline, read_piece
 from ttcompress.archive.texts import Known
 from ttcompress.archive.trips import id_ranks
-from ttcompress.gtfs.arrays import Ints, ranges
-from ttcompress.gtfs.table import Column
+from ttcompress.tables.arrays import Ints, ranges
+from ttcompress.tables.table import Column
 
 _BATCH_ROWS = 2**20
 

@@ -17,9 +17,9 @@ from ttcompress.archive.streams import Coded, scalars, sequence
 from ttcompress.archive.tables import piece_name, write_outline, write_piece
 from ttcompress.archive.texts import Known
 from ttcompress.archive.trips import Trips, id_ranks
-from ttcompress.gtfs.arrays import Ints, combine, first_of_each
-from ttcompress.options import Effort
+from ttcompress.common.options import Effort
 from ttcompress.progressions import Cover, cover_all
+from ttcompress.tables.arrays import Ints, combine, first_of_each
 
 
 def write_timetable(

@@ -13,8 +13,8 @@ from ttcompress.archive import numerals
 from ttcompress.archive.context import differences, unsorted
 from ttcompress.archive.grid import Grid
 from ttcompress.archive.row_order import put_in_order
-from ttcompress.gtfs.arrays import Ints, changes, combine, first_of_each, number_sequences, ranges, to_ints
-from ttcompress.gtfs.table import Column
+from ttcompress.tables.arrays import Ints, changes, combine, first_of_each, number_sequences, ranges, to_ints
+from ttcompress.tables.table import Column
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from ttcompress.archive.streams import Damaged, Source, require
 from ttcompress.archive.tables import read_table
 from ttcompress.archive.texts import Known
 from ttcompress.archive.timetable_reader import read_timetable
-from ttcompress.errors import FeedError
-from ttcompress.gtfs.members import CHUNK, Member, is_contained, name_from
-from ttcompress.limits import Limits
+from ttcompress.common.errors import FeedError
+from ttcompress.common.limits import Limits
+from ttcompress.files.members import CHUNK, Member, is_contained, name_from
 
 # The checksum catches accidents. Streams that pass it and still make no sense end up in one of these.
 _NONSENSE = (LookupError, ValueError, TypeError, ArithmeticError, RecursionError, pa.ArrowException)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
-from ttcompress.errors import Error, UsageError
+from ttcompress.common.errors import Error, UsageError
 
 _CONNECT_SECONDS = 10
 

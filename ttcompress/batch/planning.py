@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from ttcompress.batch.receipts import id_map_path
-from ttcompress.errors import FeedError, UsageError
+from ttcompress.common.errors import FeedError, UsageError
+from ttcompress.common.options import Options
 from ttcompress.gtfs import spec
-from ttcompress.options import Options
 from ttcompress.pipeline.job import SUFFIXES, Job, feed_name
 
 

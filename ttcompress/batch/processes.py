@@ -14,8 +14,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ttcompress.errors import Error
-from ttcompress.process import prepare_process
+from ttcompress.common.errors import Error
+from ttcompress.common.process import prepare_process
 
 Result = TypeVar("Result")
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from ttcompress.errors import FeedError
-from ttcompress.gtfs.atomic import publishing
-from ttcompress.gtfs.members import name_bytes
+from ttcompress.common.errors import FeedError
+from ttcompress.files.atomic import publishing
+from ttcompress.files.members import name_bytes
 from ttcompress.pipeline.job import Job
 from ttcompress.report.json_view import as_dict, from_dict
 from ttcompress.report.model import Report

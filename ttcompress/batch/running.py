@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ttcompress.batch.receipts import Receipt
-from ttcompress.errors import Error, describe
+from ttcompress.common.errors import Error, describe
 from ttcompress.pipeline.feeds import stored_size
 from ttcompress.pipeline.job import Job, run_job
 from ttcompress.report.model import Report

@@ -15,8 +15,8 @@ from ttcompress.cli.run import run
 from ttcompress.cli.show import show
 from ttcompress.cli.solve import solve
 from ttcompress.cli.verify import verify
-from ttcompress.errors import UsageError, describe
-from ttcompress.process import prepare_process
+from ttcompress.common.errors import UsageError, describe
+from ttcompress.common.process import prepare_process
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
-from ttcompress.errors import UsageError
-from ttcompress.options import Effort
+from ttcompress.common.errors import UsageError
+from ttcompress.common.options import Effort
 
 EffortOption = Annotated[Effort, Option(help="How much work the solvers may spend on each set.")]
 Force = Annotated[bool, Option("--force", help="Replace outputs that exist.")]

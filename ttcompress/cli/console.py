@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from ttcompress.words import printable
+from ttcompress.common.words import printable
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

@@ -8,7 +8,7 @@ from typer import Argument, Option
 import ttcompress
 from ttcompress.cli.arguments import Encoding, Force, LimitChanges, parse_limits
 from ttcompress.cli.console import say, warn
-from ttcompress.words import count
+from ttcompress.common.words import count
 
 
 def expand(

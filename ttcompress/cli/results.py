@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ttcompress.cli.console import display
-from ttcompress.errors import UsageError
-from ttcompress.gtfs.atomic import check_target, check_writable
+from ttcompress.common.errors import UsageError
+from ttcompress.files.atomic import check_target, check_writable
 from ttcompress.pipeline.job import Job
 from ttcompress.report.files import REPORT_EXTENSIONS, save_reports
 from ttcompress.report.json_view import to_json

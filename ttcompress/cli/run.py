@@ -7,9 +7,9 @@ import typer
 from typer import Argument, Option
 
 from ttcompress.cli.arguments import EffortOption, Encoding, Force, LimitChanges, parse_limits
-from ttcompress.errors import UsageError
-from ttcompress.limits import Limits
-from ttcompress.options import Format, Objective, Options, Profile
+from ttcompress.common.errors import UsageError
+from ttcompress.common.limits import Limits
+from ttcompress.common.options import Format, Objective, Options, Profile
 
 
 def run(

@@ -8,9 +8,9 @@ from typer import Argument, Option
 
 from ttcompress.cli.arguments import EffortOption, Encoding, LimitChanges, parse_limits
 from ttcompress.cli.console import display, warn
-from ttcompress.errors import UsageError
-from ttcompress.limits import Limits
-from ttcompress.options import Options
+from ttcompress.common.errors import UsageError
+from ttcompress.common.limits import Limits
+from ttcompress.common.options import Options
 
 
 def show(

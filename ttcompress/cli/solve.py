@@ -13,10 +13,10 @@ from typer import Argument, Option
 import ttcompress
 from ttcompress.cli.arguments import EffortOption
 from ttcompress.cli.console import say
-from ttcompress.clock import duration, parse_time, short_time
-from ttcompress.errors import UsageError
-from ttcompress.options import Method
-from ttcompress.words import count, quoted
+from ttcompress.common.clock import duration, parse_time, short_time
+from ttcompress.common.errors import UsageError
+from ttcompress.common.options import Method
+from ttcompress.common.words import count, quoted
 
 if TYPE_CHECKING:
     from ttcompress.progressions import Cover, Progression

@@ -8,9 +8,9 @@ from ttcompress.batch.cluster import dask_executor
 from ttcompress.batch.processes import Processes, default_workers, usable_cores
 from ttcompress.batch.running import Outcome, Settings, attempt, input_size, run_batch
 from ttcompress.cli.console import complain, note, progress_bar, warn
+from ttcompress.common.words import byte_size
 from ttcompress.pipeline.job import STAGES, Job, run_job
 from ttcompress.report.model import Report
-from ttcompress.words import byte_size
 
 _MOST_SOLVERS = 4  # for one feed; past this, the solvers are no longer what takes the time
 

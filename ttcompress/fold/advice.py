@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ttcompress.common.options import ESSENTIAL_COLUMNS
 from ttcompress.fold.groups import Groups, departure_sets
 from ttcompress.fold.templates import HEADWAYS
-from ttcompress.gtfs.arrays import Ints, Mask
-from ttcompress.gtfs.table import HIDDEN
-from ttcompress.options import ESSENTIAL_COLUMNS
 from ttcompress.progressions.greedy import back_to_back
+from ttcompress.tables.arrays import Ints, Mask
+from ttcompress.tables.table import HIDDEN
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.patterns import ROUTE, SERVICE, STOPS, TIMES, Likeness
 from ttcompress.timetable.runs import Runs

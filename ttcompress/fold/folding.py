@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ttcompress.clock import format_time
+from ttcompress.common.clock import format_time
+from ttcompress.common.options import Options
 from ttcompress.fold.advice import Hint, drop_hints, unfolded_reasons
 from ttcompress.fold.groups import Groups
 from ttcompress.fold.pins import find_pins
 from ttcompress.fold.plan import Plan, make_plan
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Ints, Mask
-from ttcompress.gtfs.table import Column, Table
-from ttcompress.options import Options
 from ttcompress.progressions import Cover
+from ttcompress.tables.arrays import Ints, Mask
+from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.expand import ID_MAP_COLUMNS
 from ttcompress.timetable.faults import find_faults
 from ttcompress.timetable.model import Timetable

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ttcompress.gtfs.arrays import Ints, Mask
+from ttcompress.tables.arrays import Ints, Mask
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.runs import Runs
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from ttcompress.common.options import Profile
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Mask
 from ttcompress.gtfs.times import seconds
-from ttcompress.options import Profile
+from ttcompress.tables.arrays import Mask
 from ttcompress.timetable.faults import Fault
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.runs import Runs

@@ -4,10 +4,10 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from itertools import chain
 
+from ttcompress.common.options import Options
 from ttcompress.fold import layouts
 from ttcompress.fold.groups import Groups, departure_sets
 from ttcompress.fold.templates import Template, Window, cost, explicit, is_explicit, windows
-from ttcompress.options import Options
 from ttcompress.progressions import Cover, cover_all
 
 

@@ -1,1 +1,1 @@
-"""Files to tables and back: containers, encodings, dialects and safe writes."""
+"""What the tables mean: fields with their types and defaults, references, calendars and times."""

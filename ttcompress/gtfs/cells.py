@@ -5,8 +5,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.records import PADDING
-from ttcompress.gtfs.table import Table
+from ttcompress.tables.records import PADDING
+from ttcompress.tables.table import Table
 
 
 def tidied(table: Table, delimiter: str, quirks: set[str]) -> Table:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 
+from ttcompress.common.options import Options
+from ttcompress.files.members import Member
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.locate import locate_feed
-from ttcompress.gtfs.members import Member
 from ttcompress.gtfs.reader import TableFile
-from ttcompress.gtfs.table import Table
-from ttcompress.options import Options
+from ttcompress.tables.table import Table
 
 
 class Feed:

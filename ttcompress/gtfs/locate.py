@@ -6,10 +6,10 @@ from contextlib import ExitStack
 from itertools import islice
 from typing import NamedTuple
 
-from ttcompress.errors import FeedError, LimitError
+from ttcompress.common.errors import FeedError, LimitError
+from ttcompress.common.limits import Limits
+from ttcompress.files.members import Member, is_contained, zip_members
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.members import Member, is_contained, zip_members
-from ttcompress.limits import Limits
 
 
 class _Candidate(NamedTuple):

@@ -7,16 +7,17 @@ from typing import TypeVar
 
 import numpy as np
 
-from ttcompress.errors import FeedError
-from ttcompress.gtfs import blocks, records, spec
-from ttcompress.gtfs.arrays import Ints
+from ttcompress.common.errors import FeedError
+from ttcompress.common.memory import release_memory
+from ttcompress.common.options import Options
+from ttcompress.files.members import Member
+from ttcompress.gtfs import spec
 from ttcompress.gtfs.cells import tidied
-from ttcompress.gtfs.encoding import UTF8, Encoding, as_utf8, guess_encoding, marked_encoding
-from ttcompress.gtfs.header import Header, find_header
-from ttcompress.gtfs.members import Member
-from ttcompress.gtfs.table import OVERFLOW, Column, Table
-from ttcompress.memory import release_memory
-from ttcompress.options import Options
+from ttcompress.tables import blocks, records
+from ttcompress.tables.arrays import Ints
+from ttcompress.tables.encoding import UTF8, Encoding, as_utf8, guess_encoding, marked_encoding
+from ttcompress.tables.header import Header, find_header
+from ttcompress.tables.table import OVERFLOW, Column, Table
 
 Result = TypeVar("Result")
 

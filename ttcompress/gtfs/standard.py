@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from ttcompress.files.members import Member
 from ttcompress.gtfs.feed import Feed
-from ttcompress.gtfs.members import Member
-from ttcompress.gtfs.writer import as_member
+from ttcompress.tables.writer import as_member
 
 
 def standard_member(feed: Feed, name: str) -> Member:

@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ttcompress.gtfs.arrays import Ints, to_arrow, to_ints, to_mask
-from ttcompress.gtfs.table import Column
+from ttcompress.tables.arrays import Ints, to_arrow, to_ints, to_mask
+from ttcompress.tables.table import Column
 
 BLANK = -1
 UNREADABLE = -2

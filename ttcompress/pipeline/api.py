@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from ttcompress.errors import UsageError
-from ttcompress.gtfs.atomic import check_target, publishing
-from ttcompress.gtfs.output import Output, is_zip
+from ttcompress.common.errors import UsageError
+from ttcompress.common.limits import Limits
+from ttcompress.common.options import Effort, Format, Objective, Options, Profile
+from ttcompress.compare.comparison import Comparison, Side, compare
+from ttcompress.files.atomic import check_target, publishing
+from ttcompress.files.output import Output, is_zip
 from ttcompress.gtfs.standard import form_warnings
-from ttcompress.gtfs.table import Table
-from ttcompress.limits import Limits
-from ttcompress.options import Effort, Format, Objective, Options, Profile
 from ttcompress.pipeline.feeds import FeedWriter, is_archive, members_of, open_feed
 from ttcompress.pipeline.id_map import read_id_map
 from ttcompress.pipeline.job import Job, feed_name, format_for, run_job
 from ttcompress.report.model import Report
-from ttcompress.timetable.compare import Comparison, Side, compare
+from ttcompress.tables.table import Table
 from ttcompress.timetable.expand import expand_runs
 from ttcompress.timetable.runs import Runs
 

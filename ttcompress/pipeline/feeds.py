@@ -6,17 +6,17 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ttcompress.errors import FeedError, OutputError
+from ttcompress.common.errors import FeedError, OutputError
+from ttcompress.common.limits import Limits
+from ttcompress.common.options import Options
+from ttcompress.compare.comparison import Side, compare
+from ttcompress.files.members import Member, open_members
+from ttcompress.files.output import Output
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.feed import Feed
-from ttcompress.gtfs.members import Member, open_members
-from ttcompress.gtfs.output import Output
 from ttcompress.gtfs.standard import standard_member
-from ttcompress.gtfs.table import Table
-from ttcompress.gtfs.writer import as_member
-from ttcompress.limits import Limits
-from ttcompress.options import Options
-from ttcompress.timetable.compare import Side, compare
+from ttcompress.tables.table import Table
+from ttcompress.tables.writer import as_member
 
 
 def is_archive(path: Path) -> bool:

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from ttcompress.errors import FeedError
-from ttcompress.gtfs.members import file_member
+from ttcompress.common.errors import FeedError
+from ttcompress.common.options import Options
+from ttcompress.files.members import file_member
 from ttcompress.gtfs.reader import TableFile
-from ttcompress.gtfs.table import Column, Table
-from ttcompress.options import Options
 from ttcompress.report.tables import check_extension, read_parquet
+from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.expand import ID_MAP_COLUMNS
 
 

@@ -6,13 +6,13 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ttcompress.errors import UsageError
-from ttcompress.gtfs.atomic import check_target, publishing
-from ttcompress.gtfs.output import is_zip
-from ttcompress.options import Format, Options
+from ttcompress.common.errors import UsageError
+from ttcompress.common.options import Format, Options
+from ttcompress.files.atomic import check_target, publishing
+from ttcompress.files.output import is_zip
 from ttcompress.pipeline.feeds import open_feed, stored_size
-from ttcompress.pipeline.folding import fold_feed
 from ttcompress.pipeline.id_map import as_arrow
+from ttcompress.pipeline.to_gtfs import fold_feed
 from ttcompress.report.model import Report, Size
 from ttcompress.report.tables import check_extension, write_table
 
@@ -80,7 +80,7 @@ def run_job(job: Job, progress: Progress = lambda stage: None, helpers: Executor
         report = replace(job.report(), before=Size(stored_size(job.source)))
         draft = outputs.enter_context(publishing(job.output))
         if is_archive:
-            from ttcompress.pipeline.packing import pack_feed
+            from ttcompress.pipeline.to_archive import pack_feed
 
             return pack_feed(feed, draft, report, progress)
         report, id_map = fold_feed(

@@ -4,8 +4,8 @@ import operator
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ttcompress.errors import UsageError
-from ttcompress.options import Effort, Method, check_choice
+from ttcompress.common.errors import UsageError
+from ttcompress.common.options import Effort, Method, check_choice
 from ttcompress.progressions.attempt import Attempt
 from ttcompress.progressions.chains import NumberSet
 from ttcompress.progressions.model import Cover

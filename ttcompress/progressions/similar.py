@@ -5,7 +5,7 @@ from concurrent.futures import Executor, Future
 from functools import partial
 from math import gcd
 
-from ttcompress.options import Effort
+from ttcompress.common.options import Effort
 from ttcompress.progressions.model import Cover, Progression
 from ttcompress.progressions.portfolio import cover
 

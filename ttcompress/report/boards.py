@@ -9,12 +9,12 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from ttcompress.clock import duration, short_time
-from ttcompress.options import Effort
+from ttcompress.common.clock import duration, short_time
+from ttcompress.common.options import Effort
+from ttcompress.common.words import count
 from ttcompress.progressions import Progression, cover
 from ttcompress.report.terminal import plain, table
 from ttcompress.timetable.departures import Board, Route
-from ttcompress.words import count
 
 _CELLS = 36
 _MARKS = 6

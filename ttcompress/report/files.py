@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ttcompress.gtfs.atomic import publishing
+from ttcompress.files.atomic import publishing
 from ttcompress.report.json_view import to_json
 from ttcompress.report.model import Report
 from ttcompress.report.tables import TABLE_EXTENSIONS, summary, write_table

@@ -5,7 +5,7 @@ from typing import Any
 
 import jinja2
 
-from ttcompress import words
+from ttcompress.common import words
 from ttcompress.report import sentences
 from ttcompress.report.model import Report
 

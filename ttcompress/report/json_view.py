@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 import pyarrow as pa
 
-from ttcompress.errors import FeedError
+from ttcompress.common.errors import FeedError
 from ttcompress.report.model import SCHEDULE_SCHEMA, Report
 
 FORMAT = "ttcompress-report"

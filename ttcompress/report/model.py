@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
-from ttcompress.options import Options
+from ttcompress.common.options import Options
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttcompress.gtfs.arrays import Ints
-from ttcompress.gtfs.table import Column, Table
 from ttcompress.report.model import RouteSaving, Size
 from ttcompress.report.schedule import Solved
+from ttcompress.tables.arrays import Ints
+from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.model import Timetable
 
 

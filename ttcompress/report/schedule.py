@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from ttcompress.clock import format_time
-from ttcompress.gtfs.arrays import Ints, to_arrow, to_ints
-from ttcompress.gtfs.table import Column, Table
+from ttcompress.common.clock import format_time
 from ttcompress.progressions import Cover
 from ttcompress.report.model import SCHEDULE_SCHEMA, Proof
+from ttcompress.tables.arrays import Ints, to_arrow, to_ints
+from ttcompress.tables.table import Column, Table
 
 LABELS = ("route_id", "service_id", "direction_id")
 _STATUSES = ("optimal", "unproved", "pinned")

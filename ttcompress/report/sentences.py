@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from ttcompress.common.words import byte_size, change, count
 from ttcompress.report.model import DropHint, Proof, Report, Size
-from ttcompress.words import byte_size, change, count
 
 
 def figures(before: Size, after: Size) -> list[tuple[str, str, str, str]]:

@@ -6,11 +6,11 @@ from pathlib import Path
 import pyarrow as pa
 from pyarrow import csv
 
-from ttcompress.errors import FeedError, UsageError
-from ttcompress.gtfs.atomic import publishing
-from ttcompress.gtfs.table import Column
+from ttcompress.common.errors import FeedError, UsageError
+from ttcompress.common.words import printable
+from ttcompress.files.atomic import publishing
 from ttcompress.report.model import Report
-from ttcompress.words import printable
+from ttcompress.tables.table import Column
 
 TABLE_EXTENSIONS = (".csv", ".parquet")
 _TEXT_COLUMNS = ("feed", "source", "output", "format", "status", "error", "dropped")

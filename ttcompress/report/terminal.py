@@ -6,9 +6,9 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from ttcompress.common.words import byte_size, change, printable
 from ttcompress.report import sentences
 from ttcompress.report.model import Proof, Report, Size
-from ttcompress.words import byte_size, change, printable
 
 _TOP_ROUTES = 5
 

@@ -1,1 +1,1 @@
-"""Tables to trips, runs and patterns; and back, and compared."""
+"""Tables to trips, runs and patterns, and back."""

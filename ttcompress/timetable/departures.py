@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttcompress.errors import FeedError
-from ttcompress.gtfs.arrays import Ints, Mask
+from ttcompress.common.errors import FeedError
+from ttcompress.common.words import quoted
 from ttcompress.gtfs.calendar import read_services
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.times import seconds
+from ttcompress.tables.arrays import Ints, Mask
 from ttcompress.timetable.faults import find_faults
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.runs import Runs
-from ttcompress.words import quoted
 
 
 class Route(NamedTuple):

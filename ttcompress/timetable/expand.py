@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttcompress.errors import FeedError
-from ttcompress.gtfs.arrays import Mask
-from ttcompress.gtfs.table import Column, Table
+from ttcompress.common.errors import FeedError
+from ttcompress.common.words import count, quoted
 from ttcompress.gtfs.times import seconds
+from ttcompress.tables.arrays import Mask
+from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.rebuild import Copies, IdMaker, rebuild
 from ttcompress.timetable.runs import Runs
-from ttcompress.words import count, quoted
 
 ID_MAP_COLUMNS = ("trip_id", "template_trip_id", "start_time")
 

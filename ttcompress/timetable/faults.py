@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ttcompress.common.words import count, quoted
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Mask
-from ttcompress.gtfs.table import OVERFLOW
 from ttcompress.gtfs.times import UNREADABLE, seconds
+from ttcompress.tables.arrays import Mask
+from ttcompress.tables.table import OVERFLOW
 from ttcompress.timetable.model import Rows, Timetable, sequence_ranks
 from ttcompress.timetable.runs import Windows
-from ttcompress.words import count, quoted
 
 _REPEATED_SEQUENCE = "repeated stop_sequence"
 

@@ -8,10 +8,10 @@ from functools import cached_property, reduce
 import numpy as np
 
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Ints, Mask, narrow, offsets_from, ranges
 from ttcompress.gtfs.feed import Feed
-from ttcompress.gtfs.table import Column, Table
 from ttcompress.gtfs.times import UNREADABLE, seconds
+from ttcompress.tables.arrays import Ints, Mask, narrow, offsets_from, ranges
+from ttcompress.tables.table import Column, Table
 
 _WHOLE_NUMBER = re.compile(r"(\d{1,18})(\.0*)?", re.ASCII)
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Ints, combine, number_sequences, offsets_from
-from ttcompress.gtfs.table import Column
 from ttcompress.gtfs.times import parse_times
+from ttcompress.tables.arrays import Ints, combine, number_sequences, offsets_from
+from ttcompress.tables.table import Column
 from ttcompress.timetable.model import Timetable, whole_number
 
 Spelling = Callable[[str, Column], Column]

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttcompress.clock import format_time
+from ttcompress.common.clock import format_time
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Ints
-from ttcompress.gtfs.table import Column, Table
 from ttcompress.gtfs.times import seconds
+from ttcompress.tables.arrays import Ints
+from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.model import Rows, Timetable
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Mask
 from ttcompress.gtfs.feed import Feed
-from ttcompress.gtfs.table import Column, Table
+from ttcompress.tables.arrays import Mask
+from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.model import Timetable
 
 _TRANSLATIONS = "translations.txt"

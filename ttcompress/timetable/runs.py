@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ttcompress.clock import LATEST_TIME
+from ttcompress.common.clock import LATEST_TIME
+from ttcompress.common.limits import Limits
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Ints, Mask, changes, offsets_from, ranges
 from ttcompress.gtfs.times import seconds
-from ttcompress.limits import Limits
+from ttcompress.tables.arrays import Ints, Mask, changes, offsets_from, ranges
 from ttcompress.timetable.model import Timetable, whole_number
 
 

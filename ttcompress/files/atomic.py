@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ttcompress.errors import OutputError
+from ttcompress.common.errors import OutputError
 
 _PARTIAL = ".partial"
 

@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from ttcompress.gtfs.arrays import narrow, slices, to_ints
-from ttcompress.gtfs.header import Header
-from ttcompress.gtfs.table import Column
-from ttcompress.limits import Limits
+from ttcompress.common.limits import Limits
+from ttcompress.tables.arrays import narrow, slices, to_ints
+from ttcompress.tables.header import Header
+from ttcompress.tables.table import Column
 
 Result = TypeVar("Result")
 

@@ -10,15 +10,15 @@ from ttcompress.archive.container import Part
 from ttcompress.archive.pack import Packed, pack
 from ttcompress.archive.trips import Trips
 from ttcompress.archive.unpack import unpack
-from ttcompress.errors import FeedError
+from ttcompress.common.errors import FeedError
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import first_of_each, text_array
 from ttcompress.gtfs.feed import Feed
-from ttcompress.gtfs.table import Column, Table
 from ttcompress.pipeline.feeds import failed_check
 from ttcompress.report.model import Report
 from ttcompress.report.routes import Tally, route_savings
 from ttcompress.report.schedule import LABELS, Solved
+from ttcompress.tables.arrays import first_of_each, text_array
+from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.model import Timetable
 
 _PART_NAMES = {part: part.name.lower().replace("_", " ") for part in (*list(Part)[1:], Part.REST)}

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from ttcompress.gtfs.records import PADDING, count_lines, split_loosely, without_blank_tail
-from ttcompress.gtfs.table import HIDDEN
+from ttcompress.tables.records import PADDING, count_lines, split_loosely, without_blank_tail
+from ttcompress.tables.table import HIDDEN
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _COLUMN_NAME = re.compile(r"[\w.-]*")

@@ -4,8 +4,8 @@ import codecs
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
-from ttcompress.errors import UsageError
-from ttcompress.limits import Limits
+from ttcompress.common.errors import UsageError
+from ttcompress.common.limits import Limits
 
 Format = Literal["gtfs", "ttc"]
 Effort = Literal["fast", "normal", "max"]

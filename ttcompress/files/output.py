@@ -5,9 +5,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from types import TracebackType
 
-from ttcompress.gtfs.members import Member
-from ttcompress.gtfs.zip_writer import Entry, compress_member, write_zip
-from ttcompress.memory import release_memory
+from ttcompress.common.memory import release_memory
+from ttcompress.files.members import Member
+from ttcompress.files.zip_writer import Entry, compress_member, write_zip
 
 
 def is_zip(path: Path) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
-from ttcompress.errors import LimitError, UsageError
+from ttcompress.common.errors import LimitError, UsageError
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from typing import IO, cast
 
 from isal import igzip_lib, isal_zlib
 
-from ttcompress.errors import FeedError
-from ttcompress.limits import Limits
+from ttcompress.common.errors import FeedError
+from ttcompress.common.limits import Limits
 
 CHUNK = 2 * 2**20
 UTF8_NAME = 0x800

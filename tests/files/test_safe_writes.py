@@ -12,7 +12,7 @@ from tests.support import TOWN, cli, hourly, load, needs_posix, save
 INTERRUPTED_RUN = """
 import os, sys, time
 from ttcompress.cli import main
-from ttcompress.gtfs import atomic
+from ttcompress.files import atomic
 
 number = int(sys.argv.pop())
 atomic._flush = lambda draft: (os.kill(os.getpid(), number), time.sleep(30))

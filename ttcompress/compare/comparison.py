@@ -7,17 +7,17 @@ from decimal import Decimal
 from functools import cached_property
 from itertools import chain, islice
 
+from ttcompress.common.words import count, quoted
+from ttcompress.compare.describe import RunDifferences
+from ttcompress.compare.matching import Matching, row_kinds, surplus
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Mask
 from ttcompress.gtfs.calendar import CALENDAR_FILES, Service, read_services
 from ttcompress.gtfs.feed import Feed
-from ttcompress.gtfs.table import Column, Table, visible
-from ttcompress.timetable.describe import RunDifferences
-from ttcompress.timetable.matching import Matching, row_kinds, surplus
+from ttcompress.tables.arrays import Mask
+from ttcompress.tables.table import Column, Table, visible
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.patterns import Spelling, as_written
 from ttcompress.timetable.references import named_trips
-from ttcompress.words import count, quoted
 
 # With the timetable and the calendars, these decide which journeys a rider can make.
 SERVICE_FILES = frozenset(

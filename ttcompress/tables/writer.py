@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ttcompress.gtfs.arrays import bytes_array, joined, offsets_from, to_arrow, to_ints
-from ttcompress.gtfs.members import CHUNK, Member
-from ttcompress.gtfs.records import quote
-from ttcompress.gtfs.table import OVERFLOW, Column, Table, visible
+from ttcompress.files.members import CHUNK, Member
+from ttcompress.tables.arrays import bytes_array, joined, offsets_from, to_arrow, to_ints
+from ttcompress.tables.records import quote
+from ttcompress.tables.table import OVERFLOW, Column, Table, visible
 
 
 def as_member(table: Table) -> Member:

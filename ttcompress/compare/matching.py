@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ttcompress.gtfs.arrays import Ints, Mask, combine
-from ttcompress.gtfs.table import Column, Table
-from ttcompress.limits import Limits
+from ttcompress.common.limits import Limits
+from ttcompress.tables.arrays import Ints, Mask, combine
+from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.patterns import Likeness, Spelling
 from ttcompress.timetable.runs import Runs

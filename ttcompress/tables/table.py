@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ttcompress.gtfs.arrays import Ints, Mask, factorize, narrow, text_array, to_arrow, to_ints
+from ttcompress.tables.arrays import Ints, Mask, factorize, narrow, text_array, to_arrow, to_ints
 
 HIDDEN = "\n"
 """Starts the unwritten part of a column's key, which keeps repeated names apart. No name holds it."""

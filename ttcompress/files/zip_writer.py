@@ -12,7 +12,7 @@ from typing import IO, NamedTuple
 
 import deflate
 
-from ttcompress.gtfs.members import UTF8_NAME, Member, name_bytes
+from ttcompress.files.members import UTF8_NAME, Member, name_bytes
 
 _LEVEL = 7  # libdeflate's lowest level that beats zlib's default on timetables
 _QUICK_LEVEL = 5

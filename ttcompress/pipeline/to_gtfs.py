@@ -8,16 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
+from ttcompress.compare.comparison import Side
 from ttcompress.fold.folding import Folding
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.standard import form_warnings
-from ttcompress.gtfs.table import Table
 from ttcompress.pipeline.feeds import FeedWriter, stored_size
 from ttcompress.report.model import DropHint, Report
 from ttcompress.report.routes import Tally, route_savings
 from ttcompress.report.schedule import LABELS, Solved
-from ttcompress.timetable.compare import Side
+from ttcompress.tables.table import Table
 
 
 def fold_feed(

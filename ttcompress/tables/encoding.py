@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ttcompress.gtfs.members import Member
+from ttcompress.files.members import Member
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),

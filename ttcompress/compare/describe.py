@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ttcompress.clock import format_time
+from ttcompress.common.clock import format_time
+from ttcompress.common.words import count, quoted
+from ttcompress.compare.matching import Matching
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.arrays import Ints
-from ttcompress.gtfs.table import visible
 from ttcompress.gtfs.times import seconds
-from ttcompress.timetable.matching import Matching
+from ttcompress.tables.arrays import Ints
+from ttcompress.tables.table import visible
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.patterns import ROUTE, SERVICE, TIMES, Aspect
-from ttcompress.words import count, quoted
 
 
 class RunDifferences:

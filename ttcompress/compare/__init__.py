@@ -1,0 +1,1 @@
+"""Whether two feeds agree, and how they differ. Nothing here imports the code that it checks."""

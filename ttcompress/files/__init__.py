@@ -1,0 +1,1 @@
+"""Zips and folders: finding members, reading them within limits, and atomic outputs."""

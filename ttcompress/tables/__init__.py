@@ -1,0 +1,1 @@
+"""CSV bytes to columns and back: encodings, headers, records and arrays."""
