@@ -21,9 +21,9 @@ STAGES = {
     "solve": ("progressions.similar", "cover"),
     "lay out templates": ("fold.folding", "make_plan"),
     "build the tables": ("fold.folding", "Folding", "tables"),
-    "compress and write": ("gtfs.output", "Output", "write"),
-    "check": ("pipeline.feeds", "compare"),
-    "report": ("pipeline.api", "run_job"),
+    "compress and write": ("files.output", "Output", "write"),
+    "check": ("pipeline.writing", "compare"),
+    "report": ("pipeline.compressing", "run_job"),
 }
 
 

@@ -10,7 +10,9 @@ from ttcompress.common.errors import Error, FeedError, LimitError, OutputError, 
 
 if TYPE_CHECKING:
     from ttcompress.compare.comparison import Comparison
-    from ttcompress.pipeline.api import Expansion, compress, expand, verify
+    from ttcompress.pipeline.compressing import compress
+    from ttcompress.pipeline.expanding import Expansion, expand
+    from ttcompress.pipeline.verifying import verify
     from ttcompress.progressions import Cover, Progression, cover
     from ttcompress.report.model import Report
 
@@ -34,7 +36,9 @@ __all__ = [
 
 # Loaded on first use, so that `--help` and `cover` do not wait for Arrow.
 _HOMES = {
-    **dict.fromkeys(("Expansion", "compress", "expand", "verify"), "pipeline.api"),
+    "compress": "pipeline.compressing",
+    **dict.fromkeys(("Expansion", "expand"), "pipeline.expanding"),
+    "verify": "pipeline.verifying",
     **dict.fromkeys(("Cover", "Progression", "cover"), "progressions"),
     "Report": "report.model",
     "Comparison": "compare.comparison",

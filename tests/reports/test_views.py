@@ -26,7 +26,9 @@ def test_the_version_1_fixture_opens_whole():
     stored = json.loads(VERSION_1.read_text())["feeds"]
     again = json.loads(to_json(load_reports(VERSION_1)))["feeds"]
     assert [feed["status"] for feed in stored] == ["ok", "failed", "ok"]
-    assert all(old.items() <= new.items() for old, new in zip(stored, again, strict=True))
+    for old, new in zip(stored, again, strict=True):
+        assert old.pop("options").items() <= new["options"].items()
+        assert old.items() <= new.items()
     assert "2 feeds compressed and checked, 1 failed" in invoke("report", VERSION_1)
     for name in ("r.html", "r.csv", "r.parquet"):
         invoke("report", VERSION_1, "-o", name)

@@ -24,6 +24,10 @@ class Receipt:
         self.path = job.output.parent / FOLDER / f"{job.output.name}.json"
         # Limits decide whether a feed is read, not what is written.
         choices = {name: value for name, value in asdict(job.options).items() if name != "limits"}
+        # The first receipts knew none of these, and must still match.
+        for name in ("compact", "shape_tolerance", "base"):
+            if choices[name] is None or choices[name] is False:
+                del choices[name]
         self.request = {"input": checksum(job.source), "options": json.dumps(choices, sort_keys=True)}
 
     def exists(self) -> bool:

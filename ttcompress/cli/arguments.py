@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 import re
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -13,6 +14,12 @@ Force = Annotated[bool, Option("--force", help="Replace outputs that exist.")]
 Encoding = Annotated[
     str | None,
     Option(metavar="NAME", help="The encoding of files that are not UTF-8. By default it is guessed."),
+]
+Base = Annotated[
+    Path | None, Option(metavar="OLD.ttc", help="The archive that another builds on, if not beside it.")
+]
+ShapeTolerance = Annotated[
+    float | None, Option(metavar="METRES", help="With --compact: how far a shape's line may move.")
 ]
 LimitChanges = Annotated[
     list[str] | None,

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import ttcompress
-from ttcompress.cli.arguments import Encoding, Force, LimitChanges, parse_limits
+from ttcompress.cli.arguments import Base, Encoding, Force, LimitChanges, parse_limits
 from ttcompress.cli.console import say, warn
 from ttcompress.common.words import count
 
@@ -20,10 +20,11 @@ def expand(
     force: Force = False,
     encoding: Encoding = None,
     limit: LimitChanges = None,
+    base: Base = None,
 ) -> None:
     """Restore explicit trips, or an archive's files."""
     result = ttcompress.expand(
-        file, output, id_map=id_map, force=force, encoding=encoding, limits=parse_limits(limit)
+        file, output, id_map=id_map, force=force, encoding=encoding, limits=parse_limits(limit), base=base
     )
     warn(result.warnings, str(file))
     if result.trips is None:

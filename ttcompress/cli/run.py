@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from ttcompress.cli.arguments import EffortOption, Encoding, Force, LimitChanges, parse_limits
+from ttcompress.cli.arguments import EffortOption, Encoding, Force, LimitChanges, ShapeTolerance, parse_limits
 from ttcompress.common.errors import UsageError
 from ttcompress.common.limits import Limits
 from ttcompress.common.options import Format, Objective, Options, Profile
@@ -23,6 +23,11 @@ def run(
     format: Annotated[
         Format | None, Option(help="gtfs (the default) is for any GTFS reader; ttc keeps every byte.")
     ] = None,
+    compact: Annotated[
+        bool,
+        Option("--compact", help="The smallest GTFS with the same journeys. Trip ids change."),
+    ] = False,
+    shape_tolerance: ShapeTolerance = None,
     effort: EffortOption = "normal",
     force: Force = False,
     drop: Annotated[
@@ -31,7 +36,8 @@ def run(
     ] = None,
     objective: Annotated[Objective, Option(help="What to have fewest of.")] = "rows",
     profile: Annotated[
-        Profile, Option(help="cautious folds only what most trip planners read well.")
+        Profile,
+        Option(help="Which frequency rows to write. explicit suits every planner."),
     ] = "spec",
     id_map: Annotated[
         Path | None, Option(metavar="FILE", help="Write each folded trip's old id (.csv or .parquet).")
@@ -70,7 +76,15 @@ def run(
         )
     limits = Limits.changed(parse_limits(limit))
     options = Options(
-        format_for(output, format), effort, objective, profile, tuple(drop or ()), encoding, limits
+        format_for(output, format),
+        effort,
+        objective,
+        profile,
+        tuple(drop or ()),
+        encoding,
+        limits,
+        compact,
+        shape_tolerance,
     )
     is_batch = len(feeds) > 1 or is_catalogue(feeds[0])
     if is_batch:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ttcompress.cli.arguments import EffortOption, Encoding, LimitChanges, parse_limits
+from ttcompress.cli.arguments import Base, EffortOption, Encoding, LimitChanges, parse_limits
 from ttcompress.cli.console import display, warn
 from ttcompress.common.errors import UsageError
 from ttcompress.common.limits import Limits
@@ -28,6 +28,7 @@ def show(
     effort: EffortOption = "normal",
     encoding: Encoding = None,
     limit: LimitChanges = None,
+    base: Base = None,
 ) -> None:
     """Show a route's departures as progressions."""
     from ttcompress.gtfs.calendar import parse_date
@@ -42,7 +43,13 @@ def show(
         raise UsageError("--stop needs --route")
     with ExitStack() as stack:
         opened = open_feed(
-            feed, Options(encoding=encoding, limits=Limits.changed(parse_limits(limit))), stack
+            feed,
+            Options(
+                encoding=encoding,
+                limits=Limits.changed(parse_limits(limit)),
+                base=str(base) if base else None,
+            ),
+            stack,
         )
         departures = Departures(opened)
         if route is None:

@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 import ttcompress
-from ttcompress.cli.arguments import Encoding, LimitChanges, parse_limits
+from ttcompress.cli.arguments import Base, Encoding, LimitChanges, parse_limits
 from ttcompress.cli.console import say, warn
 
 
@@ -19,9 +19,12 @@ def verify(
     ] = None,
     encoding: Encoding = None,
     limit: LimitChanges = None,
+    base: Base = None,
 ) -> None:
     """Tell whether two feeds run the same service."""
-    result = ttcompress.verify(first, second, drop=drop or (), encoding=encoding, limits=parse_limits(limit))
+    result = ttcompress.verify(
+        first, second, drop=drop or (), encoding=encoding, limits=parse_limits(limit), base=base
+    )
     warn(result.warnings)
     say(
         f"{first} and {second} run the same service."

@@ -2,6 +2,7 @@
 
 import codecs
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Literal, get_args
 
 from ttcompress.common.errors import UsageError
@@ -11,7 +12,9 @@ Format = Literal["gtfs", "ttc"]
 Effort = Literal["fast", "normal", "max"]
 Method = Literal["auto", "fpt", "below-guarantee", "milp", "greedy"]
 Objective = Literal["rows", "progressions"]
-Profile = Literal["spec", "cautious"]
+Profile = Literal["spec", "cautious", "explicit", "motis"]
+
+_MOST_METRES = 1000
 
 # Without these a trip has no route, day, place or time.
 ESSENTIAL_COLUMNS = frozenset(
@@ -32,6 +35,11 @@ class Options:
     encoding: str | None = None
     """Of the files that are neither UTF-8 nor marked; None guesses."""
     limits: Limits = field(default_factory=Limits)
+    compact: bool = False
+    shape_tolerance: float | None = None
+    """In metres. None keeps every point of every shape."""
+    base: str | None = None
+    """The archive that a new one builds on, or where to look for the base of one that is read."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "drop", tuple(sorted({column.strip().lower() for column in self.drop})))
@@ -44,6 +52,10 @@ class Options:
             raise UsageError("--drop does not go with --format ttc, which keeps every byte")
         if self.format == "ttc" and (self.objective, self.profile) != ("rows", "spec"):
             raise UsageError("--objective and --profile shape folding, so they do not go with --format ttc")
+        if self.format == "ttc" and self.compact:
+            raise UsageError("--compact does not go with --format ttc, which keeps every byte")
+        if self.shape_tolerance is not None:
+            object.__setattr__(self, "shape_tolerance", _metres(self.shape_tolerance, self.compact))
         if self.encoding is not None:
             _check_encoding(self.encoding)
 
@@ -51,6 +63,14 @@ class Options:
 def check_choice(name: str, choice: str, literal: object) -> None:
     if choice not in get_args(literal):
         raise UsageError(f"{name} {choice!r} is unknown; choose from {', '.join(get_args(literal))}")
+
+
+def _metres(tolerance: float, compact: bool) -> float:
+    if not compact:
+        raise UsageError("--shape-tolerance needs --compact")
+    if isinstance(tolerance, bool) or not isinstance(tolerance, Real) or not 0 <= tolerance <= _MOST_METRES:
+        raise UsageError(f"--shape-tolerance {tolerance}: give metres, from 0 to {_MOST_METRES:,}")
+    return float(tolerance)
 
 
 def _check_encoding(name: str) -> None:

@@ -7,7 +7,7 @@ from types import TracebackType
 
 from ttcompress.common.memory import release_memory
 from ttcompress.files.members import Member
-from ttcompress.files.zip_writer import Entry, compress_member, write_zip
+from ttcompress.files.zip_writer import NORMAL_LEVEL, Entry, compress_member, write_zip
 
 
 def is_zip(path: Path) -> bool:
@@ -17,8 +17,8 @@ def is_zip(path: Path) -> bool:
 class Output:
     """Collects members. Each is made, and for a zip compressed, in the background from when it is added."""
 
-    def __init__(self, *, zipped: bool, quick: bool = False) -> None:
-        self.quick = quick
+    def __init__(self, *, zipped: bool, level: int = NORMAL_LEVEL) -> None:
+        self.level = level
         self.zipped = zipped
         self._members: list[Future[Member]] = []
         self._entries: list[Future[Entry]] = []
@@ -35,7 +35,7 @@ class Output:
 
     def add_later(self, make: Callable[[], Member]) -> None:
         if self.zipped:
-            self._entries.append(self._threads.submit(lambda: compress_member(make(), quick=self.quick)))
+            self._entries.append(self._threads.submit(lambda: compress_member(make(), self.level)))
         else:
             self._members.append(self._threads.submit(make))
 

@@ -14,8 +14,8 @@ import deflate
 
 from ttcompress.files.members import UTF8_NAME, Member, name_bytes
 
-_LEVEL = 7  # libdeflate's lowest level that beats zlib's default on timetables
-_QUICK_LEVEL = 5
+NORMAL_LEVEL = 7  # libdeflate's lowest level that beats zlib's default on timetables
+QUICK_LEVEL = 5
 _SMALL = 2**19  # small enough to try zlib as well
 _LARGE = 2**27  # libdeflate does not stream, so past this size zlib saves memory
 _ZIP64_FROM = 0xFFFFFFFF
@@ -30,16 +30,16 @@ class Entry(NamedTuple):
     data: list[bytes]
 
 
-def compress_member(member: Member, *, quick: bool = False) -> Entry:
+def compress_member(member: Member, level: int = NORMAL_LEVEL) -> Entry:
     """The smallest of the member as it is, deflated anew, and as its own zip had it."""
     if member.size <= _LARGE:
         plain = member.read()
         crc = deflate.crc32(plain)
         ways = [
             (zipfile.ZIP_STORED, [plain]),
-            (zipfile.ZIP_DEFLATED, [deflate.deflate_compress(plain, _QUICK_LEVEL if quick else _LEVEL)]),
+            (zipfile.ZIP_DEFLATED, [deflate.deflate_compress(plain, level)]),
         ]
-        if member.size <= _SMALL and not quick:
+        if member.size <= _SMALL and level == NORMAL_LEVEL:
             ways.append((zipfile.ZIP_DEFLATED, [zlib.compress(plain, wbits=-15)]))
         method, data = min(ways, key=lambda way: len(way[1][0]))
     else:

@@ -1,22 +1,12 @@
-"""Open a feed in any container, and write one in the spec's form."""
+"""Open a feed in any container."""
 
-from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
-from ttcompress.common.errors import FeedError, OutputError
-from ttcompress.common.limits import Limits
+from ttcompress.common.errors import FeedError
 from ttcompress.common.options import Options
-from ttcompress.compare.comparison import Side, compare
 from ttcompress.files.members import Member, open_members
-from ttcompress.files.output import Output
-from ttcompress.gtfs import spec
 from ttcompress.gtfs.feed import Feed
-from ttcompress.gtfs.standard import standard_member
-from ttcompress.tables.table import Table
-from ttcompress.tables.writer import as_member
 
 
 def is_archive(path: Path) -> bool:
@@ -32,62 +22,20 @@ def is_archive(path: Path) -> bool:
         raise FeedError(f"{path}: cannot be read ({error.strerror})") from None
 
 
-def members_of(path: Path, limits: Limits, stack: ExitStack) -> list[Member]:
+def members_of(path: Path, options: Options, stack: ExitStack) -> list[Member]:
     if is_archive(path):
         from ttcompress.archive.unpack import unpack
 
-        return unpack(path.read_bytes(), str(path), limits)
-    return open_members(path, limits, stack)
+        return unpack(path.read_bytes(), str(path), options.limits)
+    return open_members(path, options.limits, stack)
 
 
 def open_feed(path: Path, options: Options, stack: ExitStack) -> Feed:
     """A zip, a folder or an archive, which can be read until `stack` closes."""
-    return Feed(str(path), members_of(path, options.limits, stack), options, stack)
+    return Feed(str(path), members_of(path, options, stack), options, stack)
 
 
 def stored_size(path: Path) -> int:
     return sum(
         file.stat().st_size for file in (path.rglob("*") if path.is_dir() else [path]) if file.is_file()
     )
-
-
-def failed_check(feed: Feed, cause: str) -> OutputError:
-    return OutputError(
-        f"{feed.label}: the output failed its check and was not kept (a bug in ttcompress): {cause}"
-    )
-
-
-class FeedWriter:
-    """Writes a feed with a new timetable. The other files are compressed while that is worked out."""
-
-    def __init__(self, source: Side, stack: ExitStack, *, zipped: bool) -> None:
-        self.source = source
-        self.stack = stack
-        self.output = stack.enter_context(Output(zipped=zipped))
-        # Read now what the timetable needs, so that no file is read by two threads at once.
-        self.named = source.named
-        for name in sorted(source.feed.files.keys() - spec.TIMETABLE_FILES):
-            self.output.add_later(partial(standard_member, source.feed, name))
-
-    def add_timetable(self, tables: Sequence[Table]) -> None:
-        """A timetable file that is not among `tables` is carried over. One left with no rows is left out."""
-        new = {table.name: table for table in tables}
-        for name in (spec.STOP_TIMES, spec.TRIPS, spec.FREQUENCIES):
-            if name in new and (len(new[name]) or name != spec.FREQUENCIES):
-                self.output.add_later(partial(as_member, new[name]))
-            elif name not in new and name in self.source.feed.files:
-                self.output.add_later(partial(standard_member, self.source.feed, name))
-
-    def finish(self, draft: Path) -> Side:
-        """Write the feed, read it back, and compare it with its source."""
-        self.output.write(draft)
-        feed = self.source.feed
-        # The input has passed its limits, and the output may rightly be larger.
-        options = Options(limits=replace(feed.options.limits, size=2**62, line=2**26, runs=2**31))
-        written = Side(
-            Feed("the output", open_members(draft, options.limits, self.stack), options, self.stack)
-        )
-        comparison = compare(self.source, written, strict=True)
-        if not comparison.same:
-            raise failed_check(feed, comparison.differences[0])
-        return written

@@ -12,7 +12,7 @@ from ttcompress.files.atomic import check_target, publishing
 from ttcompress.files.output import is_zip
 from ttcompress.pipeline.feeds import open_feed, stored_size
 from ttcompress.pipeline.id_map import as_arrow
-from ttcompress.pipeline.to_gtfs import fold_feed
+from ttcompress.pipeline.to_gtfs import Work, write_gtfs
 from ttcompress.report.model import Report, Size
 from ttcompress.report.tables import check_extension, write_table
 
@@ -83,9 +83,7 @@ def run_job(job: Job, progress: Progress = lambda stage: None, helpers: Executor
             from ttcompress.pipeline.to_archive import pack_feed
 
             return pack_feed(feed, draft, report, progress)
-        report, id_map = fold_feed(
-            feed, draft, report, stack, progress, zipped=is_zip(job.output), helpers=helpers
-        )
+        report, id_map = write_gtfs(feed, draft, report, Work(stack, progress, helpers))
         if job.id_map:
             write_table(as_arrow(id_map), job.id_map)
         return report

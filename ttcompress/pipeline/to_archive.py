@@ -13,7 +13,7 @@ from ttcompress.archive.unpack import unpack
 from ttcompress.common.errors import FeedError
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.feed import Feed
-from ttcompress.pipeline.feeds import failed_check
+from ttcompress.pipeline.writing import failed_check
 from ttcompress.report.model import Report
 from ttcompress.report.routes import Tally, route_savings
 from ttcompress.report.schedule import LABELS, Solved

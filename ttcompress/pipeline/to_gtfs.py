@@ -5,32 +5,35 @@ from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ttcompress.compare.comparison import Side
+from ttcompress.files.output import is_zip
 from ttcompress.fold.folding import Folding
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.standard import form_warnings
-from ttcompress.pipeline.feeds import FeedWriter, stored_size
+from ttcompress.pipeline.feeds import stored_size
+from ttcompress.pipeline.writing import FeedWriter
 from ttcompress.report.model import DropHint, Report
 from ttcompress.report.routes import Tally, route_savings
 from ttcompress.report.schedule import LABELS, Solved
 from ttcompress.tables.table import Table
 
 
-def fold_feed(
-    feed: Feed,
-    draft: Path,
-    report: Report,
-    stack: ExitStack,
-    progress: Callable[[str], None],
-    *,
-    zipped: bool,
-    helpers: Executor | None,
-) -> tuple[Report, Table]:
+class Work(NamedTuple):
+    stack: ExitStack
+    """Closes the files that are opened along the way."""
+    progress: Callable[[str], None]
+    helpers: Executor | None
+
+
+def write_gtfs(feed: Feed, draft: Path, report: Report, work: Work) -> tuple[Report, Table]:
     """Write the folded feed to `draft`. Returns `report` filled in, and the id map."""
+    stack, progress, helpers = work
+    zipped = is_zip(Path(report.output))
     source = Side(feed)
     writer = FeedWriter(source, stack, zipped=zipped)
     progress("solving")

@@ -69,7 +69,9 @@ def _typed(kind: Any, value: Any) -> Any:
         return {key: _typed(arguments[1], item) for key, item in _typed(dict, value).items()}
     if isinstance(kind, type) and is_dataclass(kind):
         kinds = get_type_hints(kind)
-        return kind(**{field.name: _typed(kinds[field.name], value[field.name]) for field in fields(kind)})
+        # A field that an earlier release did not write keeps its default.
+        present = [field.name for field in fields(kind) if field.name in _typed(dict, value)]
+        return kind(**{name: _typed(kinds[name], value[name]) for name in present})
     if not isinstance(value, kind):
         raise TypeError(f"expected {kind.__name__}")
     return value

@@ -84,6 +84,37 @@ class DropHint:
 
 
 @dataclass(frozen=True)
+class FileSize:
+    """A file's bytes as its container stores them. They are 0 on a side that lacks it."""
+
+    name: str
+    before: int
+    after: int
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What the output would take with other flags. They replace the run's own only for `--format ttc`."""
+
+    flags: str
+    bytes: int
+
+
+@dataclass(frozen=True)
+class Compacted:
+    """What --compact did. A pair is a count before and after."""
+
+    services: list[int]
+    calendar_rows: list[int]
+    shapes: list[int]
+    shape_points: list[int]
+    never_run: int
+    """Trips that ran on no date, and went."""
+    steps: dict[str, int]
+    """The estimated bytes that each step saved, in order. They add up to the whole saving."""
+
+
+@dataclass(frozen=True)
 class Report:
     """docs/reports.md describes each field."""
 
@@ -103,6 +134,15 @@ class Report:
     warnings: list[str] = field(default_factory=list)
     route_savings: list[RouteSaving] = field(default_factory=list, repr=False)
     schedule_table: pa.Table | None = field(default=None, repr=False)
+    files: list[FileSize] = field(default_factory=list, repr=False)
+    row_bound: int | None = None
+    """No output of these patterns, under these options, has fewer rows."""
+    frequency_rows: int = 0
+    """Exact rows that this run wrote, which some planners misread."""
+    estimates: list[Estimate] = field(default_factory=list)
+    compacted: Compacted | None = None
+    base: str | None = None
+    """The file name of the archive that this one builds on."""
 
     @property
     def status(self) -> str:

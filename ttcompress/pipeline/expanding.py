@@ -1,27 +1,26 @@
-"""compress, expand and verify, as programs call them."""
+"""`ttcompress.expand`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
-from os import PathLike
+from dataclasses import dataclass
 from pathlib import Path
 
 from ttcompress.common.errors import UsageError
 from ttcompress.common.limits import Limits
-from ttcompress.common.options import Effort, Format, Objective, Options, Profile
-from ttcompress.compare.comparison import Comparison, Side, compare
+from ttcompress.common.options import Options
+from ttcompress.compare.comparison import Side
 from ttcompress.files.atomic import check_target, publishing
 from ttcompress.files.output import Output, is_zip
+from ttcompress.files.zip_writer import QUICK_LEVEL
 from ttcompress.gtfs.standard import form_warnings
-from ttcompress.pipeline.feeds import FeedWriter, is_archive, members_of, open_feed
+from ttcompress.pipeline.arguments import AnyPath, path_text
+from ttcompress.pipeline.feeds import is_archive, members_of, open_feed
 from ttcompress.pipeline.id_map import read_id_map
-from ttcompress.pipeline.job import Job, feed_name, format_for, run_job
-from ttcompress.report.model import Report
+from ttcompress.pipeline.job import feed_name
+from ttcompress.pipeline.writing import FeedWriter
 from ttcompress.tables.table import Table
 from ttcompress.timetable.expand import expand_runs
 from ttcompress.timetable.runs import Runs
-
-AnyPath = str | PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -33,30 +32,6 @@ class Expansion:
     warnings: tuple[str, ...] = ()
 
 
-def compress(
-    source: AnyPath,
-    output: AnyPath | None = None,
-    *,
-    format: Format | None = None,
-    effort: Effort = "normal",
-    force: bool = False,
-    drop: Iterable[str] = (),
-    objective: Objective = "rows",
-    profile: Profile = "spec",
-    id_map: AnyPath | None = None,
-    encoding: str | None = None,
-    limits: Mapping[str, int] | None = None,
-) -> Report:
-    """Fold a feed into standard GTFS, or pack it into a .ttc archive, as `ttcompress run` does.
-
-    The output is read back and compared with the input before it gets its name.
-    """
-    target = None if output is None else Path(output)
-    chosen = format_for(target, format)
-    options = Options(chosen, effort, objective, profile, _columns(drop), encoding, Limits.changed(limits))
-    return run_job(Job.alone(Path(source), target, options, force, None if id_map is None else Path(id_map)))
-
-
 def expand(
     source: AnyPath,
     output: AnyPath,
@@ -65,10 +40,11 @@ def expand(
     force: bool = False,
     encoding: str | None = None,
     limits: Mapping[str, int] | None = None,
+    base: AnyPath | None = None,
 ) -> Expansion:
     """Turn a folded feed's exact frequency rows into explicit trips, or an archive into its files."""
     source, output = Path(source), Path(output)
-    options = Options(encoding=encoding, limits=Limits.changed(limits))
+    options = Options(encoding=encoding, limits=Limits.changed(limits), base=path_text(base))
     if output.suffix.lower() == ".ttc":
         raise UsageError(f"{output}: expand writes a zip or a folder, not an archive")
     inputs = [source] if id_map is None else [source, Path(id_map)]
@@ -79,31 +55,12 @@ def expand(
     if id_map is not None:
         raise UsageError("--id-map does not go with an archive, which keeps every trip id")
     with ExitStack() as stack:
-        members = members_of(source, options.limits, stack)
-        with publishing(output) as draft, Output(zipped=is_zip(output), quick=True) as restored:
+        members = members_of(source, options, stack)
+        with publishing(output) as draft, Output(zipped=is_zip(output), level=QUICK_LEVEL) as restored:
             for member in members:
                 restored.add(member)
             restored.write(draft)
     return Expansion(output, len(members), None)
-
-
-def verify(
-    first: AnyPath,
-    second: AnyPath,
-    *,
-    drop: Iterable[str] = (),
-    encoding: str | None = None,
-    limits: Mapping[str, int] | None = None,
-) -> Comparison:
-    """Whether two feeds run the same service, apart from the columns in `drop`. The result is true if so."""
-    options = Options(drop=_columns(drop), encoding=encoding, limits=Limits.changed(limits))
-    with ExitStack() as stack:
-        feeds = [open_feed(Path(path), options, stack) for path in (first, second)]
-        for feed in feeds:
-            feed.check_columns()
-        comparison = compare(*map(Side, feeds))
-        guesses = [f"{feed.label}: {warning}" for feed in feeds for warning in feed.encoding_warnings()]
-        return replace(comparison, warnings=tuple(guesses))
 
 
 def _expand_feed(source: Path, output: Path, old_ids: Table, options: Options) -> Expansion:
@@ -117,7 +74,3 @@ def _expand_feed(source: Path, output: Path, old_ids: Table, options: Options) -
         written = writer.finish(draft)
         trips = len(tables[0] if tables else folded.timetable.trips.table)
         return Expansion(output, len(written.feed.files), trips, (*form_warnings(folded.feed), *warnings))
-
-
-def _columns(drop: Iterable[str]) -> tuple[str, ...]:
-    return (drop,) if isinstance(drop, str) else tuple(drop)

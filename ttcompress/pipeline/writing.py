@@ -1,0 +1,60 @@
+"""Write a feed in the spec's form, and check what was written."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from ttcompress.common.errors import OutputError
+from ttcompress.common.options import Options
+from ttcompress.compare.comparison import Side, compare
+from ttcompress.files.members import open_members
+from ttcompress.files.output import Output
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.feed import Feed
+from ttcompress.gtfs.standard import standard_member
+from ttcompress.tables.table import Table
+from ttcompress.tables.writer import as_member
+
+
+def failed_check(feed: Feed, cause: str) -> OutputError:
+    return OutputError(
+        f"{feed.label}: the output failed its check and was not kept (a bug in ttcompress): {cause}"
+    )
+
+
+class FeedWriter:
+    """Writes a feed with a new timetable. The other files are compressed while that is worked out."""
+
+    def __init__(self, source: Side, stack: ExitStack, *, zipped: bool) -> None:
+        self.source = source
+        self.stack = stack
+        self.output = stack.enter_context(Output(zipped=zipped))
+        # Read now what the timetable needs, so that no file is read by two threads at once.
+        self.named = source.named
+        for name in sorted(source.feed.files.keys() - spec.TIMETABLE_FILES):
+            self.output.add_later(partial(standard_member, source.feed, name))
+
+    def add_timetable(self, tables: Sequence[Table]) -> None:
+        """A timetable file that is not among `tables` is carried over. One left with no rows is left out."""
+        new = {table.name: table for table in tables}
+        for name in (spec.STOP_TIMES, spec.TRIPS, spec.FREQUENCIES):
+            if name in new and (len(new[name]) or name != spec.FREQUENCIES):
+                self.output.add_later(partial(as_member, new[name]))
+            elif name not in new and name in self.source.feed.files:
+                self.output.add_later(partial(standard_member, self.source.feed, name))
+
+    def finish(self, draft: Path) -> Side:
+        """Write the feed, read it back, and compare it with its source."""
+        self.output.write(draft)
+        feed = self.source.feed
+        # The input has passed its limits, and the output may rightly be larger.
+        options = Options(limits=replace(feed.options.limits, size=2**62, line=2**26, runs=2**31))
+        written = Side(
+            Feed("the output", open_members(draft, options.limits, self.stack), options, self.stack)
+        )
+        comparison = compare(self.source, written, strict=True)
+        if not comparison.same:
+            raise failed_check(feed, comparison.differences[0])
+        return written
