@@ -11,14 +11,14 @@ import numpy as np
 
 import ttcompress
 from benchmarks.harness import Targets, print_table, reference_feeds
-from ttcompress.archive.codes import write_codes
+from ttcompress.archive.codecs.codes import write_codes
+from ttcompress.archive.codecs.context import Context
+from ttcompress.archive.codecs.integers import write_integers
+from ttcompress.archive.codecs.plain import write_array
+from ttcompress.archive.codecs.streams import Coded, sequence
 from ttcompress.archive.container import Part, seal
-from ttcompress.archive.context import Context
-from ttcompress.archive.departures import write_covers
-from ttcompress.archive.integers import write_integers
+from ttcompress.archive.models.departures import write_covers
 from ttcompress.archive.pack import pack
-from ttcompress.archive.plain import write_array
-from ttcompress.archive.streams import Coded, sequence
 from ttcompress.common.options import Options
 from ttcompress.pipeline.feeds import open_feed
 from ttcompress.progressions import Cover

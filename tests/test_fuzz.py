@@ -12,8 +12,8 @@ import pytest
 
 import ttcompress
 from tests.support import FIXTURES, LAKE, fold, load, restored, save, zipped
+from ttcompress.archive.codecs.streams import Coded
 from ttcompress.archive.container import seal, unseal
-from ttcompress.archive.streams import Coded
 from ttcompress.archive.unpack import unpack
 from ttcompress.common.limits import Limits
 

@@ -5,9 +5,10 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from ttcompress import cover
-from ttcompress.archive import codes, departures, integers, numerals, paths, plain, texts
-from ttcompress.archive.context import Context
-from ttcompress.archive.streams import Source
+from ttcompress.archive.codecs import codes, integers, numerals, plain, texts
+from ttcompress.archive.codecs.context import Context
+from ttcompress.archive.codecs.streams import Source
+from ttcompress.archive.models import departures, paths
 from ttcompress.tables.arrays import bytes_array, combine
 from ttcompress.tables.table import Column
 

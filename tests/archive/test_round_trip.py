@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import ttcompress
 from tests.archive.reference_decoder import decode
 from tests.support import LAKE, TOWN, edited, hourly, load, restored, save
-from ttcompress.archive import numerals
+from ttcompress.archive.codecs import numerals
 
 SPELLINGS = [
     lambda cell: f'"{cell}"',

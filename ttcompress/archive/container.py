@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from enum import IntEnum
 
-from ttcompress.archive.streams import Coded, Cursor, Damaged, Source, require, scalars, sequence
+from ttcompress.archive.codecs.streams import Coded, Cursor, Damaged, Source, require, scalars, sequence
 from ttcompress.common.errors import FeedError
 from ttcompress.common.limits import Limits
 

@@ -7,13 +7,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import reduce
 
+from ttcompress.archive.codecs.streams import Coded, as_noise, as_text, blob, estimate, scalars, sequence
+from ttcompress.archive.codecs.texts import Known
 from ttcompress.archive.container import Body, Part, seal
-from ttcompress.archive.grid import Grid, cut_geojson, cut_table
-from ttcompress.archive.streams import Coded, as_noise, as_text, blob, estimate, scalars, sequence
-from ttcompress.archive.tables import write_table
-from ttcompress.archive.texts import Known
-from ttcompress.archive.timetable_writer import write_timetable
-from ttcompress.archive.trips import Trips
+from ttcompress.archive.models.grid import Grid, cut_geojson, cut_table
+from ttcompress.archive.models.tables import write_table
+from ttcompress.archive.models.timetable_writer import write_timetable
+from ttcompress.archive.models.trips import Trips
 from ttcompress.common.errors import FeedError, LimitError
 from ttcompress.common.options import Options
 from ttcompress.files.members import Member, is_contained, name_bytes

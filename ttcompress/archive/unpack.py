@@ -7,12 +7,12 @@ from functools import partial
 
 import pyarrow as pa
 
+from ttcompress.archive.codecs.streams import Damaged, Source, require
+from ttcompress.archive.codecs.texts import Known
 from ttcompress.archive.container import Body, Part, unseal
-from ttcompress.archive.grid import Grid
-from ttcompress.archive.streams import Damaged, Source, require
-from ttcompress.archive.tables import read_table
-from ttcompress.archive.texts import Known
-from ttcompress.archive.timetable_reader import read_timetable
+from ttcompress.archive.models.grid import Grid
+from ttcompress.archive.models.tables import read_table
+from ttcompress.archive.models.timetable_reader import read_timetable
 from ttcompress.common.errors import FeedError
 from ttcompress.common.limits import Limits
 from ttcompress.files.members import CHUNK, Member, is_contained, name_from

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ttcompress.archive.container import Part
+from ttcompress.archive.models.trips import Trips
 from ttcompress.archive.pack import Packed, pack
-from ttcompress.archive.trips import Trips
 from ttcompress.archive.unpack import unpack
 from ttcompress.common.errors import FeedError
 from ttcompress.gtfs import spec

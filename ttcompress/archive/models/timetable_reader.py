@@ -5,20 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ttcompress.archive import numerals
-from ttcompress.archive.codes import read_codes
+from ttcompress.archive.codecs import numerals
+from ttcompress.archive.codecs.codes import read_codes
+from ttcompress.archive.codecs.context import Context, running_sums
+from ttcompress.archive.codecs.integers import read_integers
+from ttcompress.archive.codecs.plain import read_array
+from ttcompress.archive.codecs.streams import Source
+from ttcompress.archive.codecs.texts import Known
 from ttcompress.archive.container import Part
-from ttcompress.archive.context import Context, running_sums
-from ttcompress.archive.departures import read_covers
-from ttcompress.archive.grid import Grid
-from ttcompress.archive.integers import read_integers
-from ttcompress.archive.plain import read_array
-from ttcompress.archive.row_order import restore_order
-from ttcompress.archive.stop_lists import StopLists, Variants
-from ttcompress.archive.streams import Source
-from ttcompress.archive.tables import read_outline, read_piece
-from ttcompress.archive.texts import Known
-from ttcompress.archive.trips import id_ranks
+from ttcompress.archive.models.departures import read_covers
+from ttcompress.archive.models.grid import Grid
+from ttcompress.archive.models.row_order import restore_order
+from ttcompress.archive.models.stop_lists import StopLists, Variants
+from ttcompress.archive.models.tables import read_outline, read_piece
+from ttcompress.archive.models.trips import id_ranks
 from ttcompress.tables.arrays import Ints, ranges
 from ttcompress.tables.table import Column
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ttcompress.archive.context import (
+from ttcompress.archive.codecs.context import (
     Context,
     Key,
     Sorting,
@@ -12,8 +12,8 @@ from ttcompress.archive.context import (
     unsorted,
     write_key,
 )
-from ttcompress.archive.plain import array_cost, read_array, write_array
-from ttcompress.archive.streams import Coded, Source, require, scalars, sequence
+from ttcompress.archive.codecs.plain import array_cost, read_array, write_array
+from ttcompress.archive.codecs.streams import Coded, Source, require, scalars, sequence
 from ttcompress.tables.arrays import Ints
 
 # The form is a sum of these.

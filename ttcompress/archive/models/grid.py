@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ttcompress.archive.streams import require
+from ttcompress.archive.codecs.streams import require
 from ttcompress.common.limits import Limits
 from ttcompress.files.members import Member
 from ttcompress.gtfs import spec

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from ttcompress.archive import paths
-from ttcompress.archive.context import Context
-from ttcompress.archive.grid import ENCODINGS, Grid
-from ttcompress.archive.row_order import put_in_order, restore_order, write_places
-from ttcompress.archive.streams import Coded, Source, blob, require, scalars, sequence
-from ttcompress.archive.texts import Known, read_text, write_text
+from ttcompress.archive.codecs.context import Context
+from ttcompress.archive.codecs.streams import Coded, Source, blob, require, scalars, sequence
+from ttcompress.archive.codecs.texts import Known, read_text, write_text
+from ttcompress.archive.models import paths
+from ttcompress.archive.models.grid import ENCODINGS, Grid
+from ttcompress.archive.models.row_order import put_in_order, restore_order, write_places
 from ttcompress.tables.table import Column
 
 _TEXT, _IDS, _PATH, _DISTANCES = range(4)

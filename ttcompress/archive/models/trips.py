@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from ttcompress.archive import numerals
-from ttcompress.archive.context import differences, unsorted
-from ttcompress.archive.grid import Grid
-from ttcompress.archive.row_order import put_in_order
+from ttcompress.archive.codecs import numerals
+from ttcompress.archive.codecs.context import differences, unsorted
+from ttcompress.archive.models.grid import Grid
+from ttcompress.archive.models.row_order import put_in_order
 from ttcompress.tables.arrays import Ints, changes, combine, first_of_each, number_sequences, ranges, to_ints
 from ttcompress.tables.table import Column
 

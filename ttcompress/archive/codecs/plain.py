@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ttcompress.archive.streams import (
+from ttcompress.archive.codecs.streams import (
     Coded,
     Source,
     as_numbers,

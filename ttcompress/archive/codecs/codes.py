@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ttcompress.archive.context import (
+from ttcompress.archive.codecs.context import (
     Context,
     Sorting,
     differences,
@@ -11,8 +11,17 @@ from ttcompress.archive.context import (
     unsorted,
     write_key,
 )
-from ttcompress.archive.plain import array_cost, read_array, write_array
-from ttcompress.archive.streams import Coded, Source, cheapest, require, scalars, sequence, unzigzag, zigzag
+from ttcompress.archive.codecs.plain import array_cost, read_array, write_array
+from ttcompress.archive.codecs.streams import (
+    Coded,
+    Source,
+    cheapest,
+    require,
+    scalars,
+    sequence,
+    unzigzag,
+    zigzag,
+)
 from ttcompress.tables.arrays import Ints, Mask, combine, first_of_each
 
 _ALL_NEW, _ALL_SAME, _NAMED, _STEPS, _GROUPED = range(5)

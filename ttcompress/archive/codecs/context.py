@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttcompress.archive.streams import Coded, Source, require, scalars
+from ttcompress.archive.codecs.streams import Coded, Source, require, scalars
 from ttcompress.tables.arrays import Ints, Mask, changes, narrow
 
 Key = tuple[int, ...]

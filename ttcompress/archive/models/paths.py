@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttcompress.archive.codes import read_codes, write_codes
-from ttcompress.archive.context import Context, differences, running_sums
-from ttcompress.archive.integers import read_integers, write_integers
-from ttcompress.archive.numerals import Decimals, Numerals, spelled
-from ttcompress.archive.plain import read_pairs, write_pairs
-from ttcompress.archive.streams import Coded, Source, as_noise, cheapest, require, scalars, sequence
-from ttcompress.archive.texts import read_numerals, read_text, write_numerals, write_text
+from ttcompress.archive.codecs.codes import read_codes, write_codes
+from ttcompress.archive.codecs.context import Context, differences, running_sums
+from ttcompress.archive.codecs.integers import read_integers, write_integers
+from ttcompress.archive.codecs.numerals import Decimals, Numerals, spelled
+from ttcompress.archive.codecs.plain import read_pairs, write_pairs
+from ttcompress.archive.codecs.streams import Coded, Source, as_noise, cheapest, require, scalars, sequence
+from ttcompress.archive.codecs.texts import read_numerals, read_text, write_numerals, write_text
 from ttcompress.tables.arrays import Ints, combine, first_of_each
 from ttcompress.tables.table import Column
 

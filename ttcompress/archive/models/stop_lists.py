@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ttcompress.archive.context import Context
+from ttcompress.archive.codecs.context import Context
 from ttcompress.tables.arrays import Ints, combine, first_of_each, offsets_from, ranges
 
 

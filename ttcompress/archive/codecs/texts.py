@@ -8,13 +8,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ttcompress.archive import numerals
-from ttcompress.archive.codes import read_codes, write_codes
-from ttcompress.archive.context import Context
-from ttcompress.archive.integers import read_integers, write_integers
-from ttcompress.archive.numerals import Numerals
-from ttcompress.archive.plain import read_array, write_array
-from ttcompress.archive.streams import Coded, Source, as_text, cheapest, require, scalars, sequence
+from ttcompress.archive.codecs import numerals
+from ttcompress.archive.codecs.codes import read_codes, write_codes
+from ttcompress.archive.codecs.context import Context
+from ttcompress.archive.codecs.integers import read_integers, write_integers
+from ttcompress.archive.codecs.numerals import Numerals
+from ttcompress.archive.codecs.plain import read_array, write_array
+from ttcompress.archive.codecs.streams import Coded, Source, as_text, cheapest, require, scalars, sequence
 from ttcompress.tables.arrays import (
     Ints,
     bytes_array,

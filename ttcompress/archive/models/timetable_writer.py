@@ -5,18 +5,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from ttcompress.archive.codes import write_codes
+from ttcompress.archive.codecs.codes import write_codes
+from ttcompress.archive.codecs.context import Context
+from ttcompress.archive.codecs.integers import write_integers
+from ttcompress.archive.codecs.plain import write_array
+from ttcompress.archive.codecs.streams import Coded, scalars, sequence
+from ttcompress.archive.codecs.texts import Known
 from ttcompress.archive.container import Part
-from ttcompress.archive.context import Context
-from ttcompress.archive.departures import write_covers
-from ttcompress.archive.integers import write_integers
-from ttcompress.archive.plain import write_array
-from ttcompress.archive.row_order import write_places
-from ttcompress.archive.stop_lists import StopLists, Variants
-from ttcompress.archive.streams import Coded, scalars, sequence
-from ttcompress.archive.tables import piece_name, write_outline, write_piece
-from ttcompress.archive.texts import Known
-from ttcompress.archive.trips import Trips, id_ranks
+from ttcompress.archive.models.departures import write_covers
+from ttcompress.archive.models.row_order import write_places
+from ttcompress.archive.models.stop_lists import StopLists, Variants
+from ttcompress.archive.models.tables import piece_name, write_outline, write_piece
+from ttcompress.archive.models.trips import Trips, id_ranks
 from ttcompress.common.options import Effort
 from ttcompress.progressions import Cover, cover_all
 from ttcompress.tables.arrays import Ints, combine, first_of_each

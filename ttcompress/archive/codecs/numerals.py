@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ttcompress.archive.streams import require
+from ttcompress.archive.codecs.streams import require
 from ttcompress.gtfs.calendar import parse_date
 from ttcompress.gtfs.times import parse_times
 from ttcompress.tables.arrays import (

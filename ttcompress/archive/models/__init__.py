@@ -1,0 +1,1 @@
+"""What a feed is made of: tables, shapes, trips, stop lists, running times and departures."""
