@@ -8,7 +8,7 @@ FEEDS ?= sample_feeds
 demo: .venv/has-ttcompress
 	$(BIN)/ttcompress run sample_feeds/eastbrook.zip -o build/eastbrook.min.zip --report build/eastbrook.html --force
 
-test: .venv/has-test
+test: .venv/has-test .venv/has-planners
 	$(BIN)/python -m pytest -q
 
 lint: .venv/has-lint
@@ -28,6 +28,12 @@ $(BIN)/python:
 
 .venv/has-ttcompress: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# Some planners have wheels for few platforms. The tests that need a missing one skip.
+.venv/has-planners: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --only-binary cafein,pynigiri --editable ".[planners]" \
+		|| echo "The trip planners cannot be installed here, so their tests will skip."
 	touch $@
 
 .venv/has-%: pyproject.toml | $(BIN)/python

@@ -47,6 +47,12 @@ class Member:
     size: int
     chunks: Chunks
     deflated: Deflated | None = None
+    zipped_size: int | None = None
+
+    @property
+    def stored_size(self) -> int:
+        """The bytes that it takes in its container."""
+        return self.size if self.zipped_size is None else self.zipped_size
 
     def read(self) -> bytes:
         return b"".join(self.chunks())
@@ -164,7 +170,7 @@ def _zip_member(archive: zipfile.ZipFile, info: zipfile.ZipInfo, label: str) -> 
     deflated = None
     if info.compress_type == zipfile.ZIP_DEFLATED:
         deflated = Deflated(info.compress_size, guarded(_as_stored, info.compress_size))
-    return Member(name, info.file_size, guarded(read, info.file_size), deflated)
+    return Member(name, info.file_size, guarded(read, info.file_size), deflated, info.compress_size)
 
 
 def _unzipped(archive: zipfile.ZipFile, info: zipfile.ZipInfo, chunk_size: int = CHUNK) -> Iterator[bytes]:
