@@ -10,7 +10,8 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 import pyarrow as pa
 
 from ttcompress.common.errors import FeedError
-from ttcompress.report.model import SCHEDULE_SCHEMA, Report
+from ttcompress.report.model import Report
+from ttcompress.report.schedule import SCHEDULE_SCHEMA
 
 FORMAT = "ttcompress-report"
 VERSION = 1

@@ -1,30 +1,15 @@
 """What a run did to one feed."""
 
-from collections import Counter
 from dataclasses import asdict, dataclass, field, fields
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 from ttcompress.common.options import Options
+from ttcompress.report.schedule import Proof, exported
 
 if TYPE_CHECKING:
     import pandas as pd
-
-SCHEDULE_SCHEMA = pa.schema(
-    {
-        "route_id": pa.string(),
-        "service_id": pa.string(),
-        "direction_id": pa.string(),
-        "pattern": pa.int32(),
-        "start": pa.int32(),
-        "headway": pa.int32(),
-        "length": pa.int32(),
-        "status": pa.string(),
-        "method": pa.string(),
-        "lower_bound": pa.int32(),
-    }
-)
 
 
 @dataclass(frozen=True)
@@ -52,25 +37,6 @@ class RouteSaving:
     @property
     def rows_saved(self) -> int:
         return self.rows_before - self.rows_after
-
-
-@dataclass(frozen=True)
-class Proof:
-    """Of the departure sets with three or more departures. Smaller ones are one progression."""
-
-    sets: int = 0
-    optimal_by_method: dict[str, int] = field(default_factory=dict)
-    progressions: int = 0
-    lower_bound: int = 0
-
-    def __add__(self, other: "Proof") -> "Proof":
-        methods = Counter(self.optimal_by_method) + Counter(other.optimal_by_method)
-        bound = self.lower_bound + other.lower_bound
-        return Proof(self.sets + other.sets, dict(methods), self.progressions + other.progressions, bound)
-
-    @property
-    def optimal(self) -> int:
-        return sum(self.optimal_by_method.values())
 
 
 @dataclass(frozen=True)
@@ -159,7 +125,5 @@ class Report:
     @property
     def schedule(self) -> "pd.DataFrame":
         """A row for each progression, as `--schedule` writes it."""
-        from ttcompress.report.schedule import exported
-
         frame: pd.DataFrame = exported(self.schedule_table).to_pandas()
         return frame

@@ -2,20 +2,52 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 
 from ttcompress.common.clock import format_time
 from ttcompress.progressions import Cover
-from ttcompress.report.model import SCHEDULE_SCHEMA, Proof
 from ttcompress.tables.arrays import Ints, to_arrow, to_ints
 from ttcompress.tables.table import Column, Table
 
+SCHEDULE_SCHEMA = pa.schema(
+    {
+        "route_id": pa.string(),
+        "service_id": pa.string(),
+        "direction_id": pa.string(),
+        "pattern": pa.int32(),
+        "start": pa.int32(),
+        "headway": pa.int32(),
+        "length": pa.int32(),
+        "status": pa.string(),
+        "method": pa.string(),
+        "lower_bound": pa.int32(),
+    }
+)
 LABELS = ("route_id", "service_id", "direction_id")
 _STATUSES = ("optimal", "unproved", "pinned")
 _METHODS = ("", "greedy", "fpt", "below-guarantee", "milp")
+
+
+@dataclass(frozen=True)
+class Proof:
+    """Of the departure sets with three or more departures. Smaller ones are one progression."""
+
+    sets: int = 0
+    optimal_by_method: dict[str, int] = field(default_factory=dict)
+    progressions: int = 0
+    lower_bound: int = 0
+
+    def __add__(self, other: "Proof") -> "Proof":
+        methods = Counter(self.optimal_by_method) + Counter(other.optimal_by_method)
+        bound = self.lower_bound + other.lower_bound
+        return Proof(self.sets + other.sets, dict(methods), self.progressions + other.progressions, bound)
+
+    @property
+    def optimal(self) -> int:
+        return sum(self.optimal_by_method.values())
 
 
 @dataclass(frozen=True)

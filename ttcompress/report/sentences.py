@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from ttcompress.common.words import byte_size, change, count
-from ttcompress.report.model import DropHint, Proof, Report, Size
+from ttcompress.report.model import DropHint, Report, Size
+from ttcompress.report.schedule import Proof
 
 
 def figures(before: Size, after: Size) -> list[tuple[str, str, str, str]]:

@@ -8,7 +8,8 @@ from rich.text import Text
 
 from ttcompress.common.words import byte_size, change, printable
 from ttcompress.report import sentences
-from ttcompress.report.model import Proof, Report, Size
+from ttcompress.report.model import Report, Size
+from ttcompress.report.schedule import Proof
 
 _TOP_ROUTES = 5
 
