@@ -45,7 +45,7 @@ def windows_of(files):
 @given(
     departures,
     st.sampled_from(["rows", "progressions"]),
-    st.sampled_from(["spec", "cautious"]),
+    st.sampled_from(["spec", "cautious", "explicit", "motis"]),
     st.integers(2, 4),
 )
 def test_any_departures_keep_their_service(starts, objective, profile, stops):

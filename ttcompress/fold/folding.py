@@ -33,6 +33,7 @@ class Folding:
         helpers: Executor | None = None,
     ) -> None:
         self.timetable = timetable
+        self.profile = options.profile
         self.runs = Runs.of(timetable, options.limits)
         self.faults = find_faults(timetable, self.runs.windows)
         self.pins = find_pins(timetable, self.runs, self.faults, named, options.profile)
@@ -95,7 +96,10 @@ class Folding:
             reason: int(self.timetable.trips.counts[trips].sum()) for reason, trips in self.pins.items()
         }
         left = self.free & ~self.folded_trips()
-        counts |= unfolded_reasons(self.timetable, self.likeness, self.patterns, self.free, left)
+        if self.profile == "explicit":
+            counts["explicit profile: no trip is folded"] = int(left.sum())
+        else:
+            counts |= unfolded_reasons(self.timetable, self.likeness, self.patterns, self.free, left)
         return {
             reason: number for reason, number in sorted(counts.items(), key=lambda item: -item[1]) if number
         }

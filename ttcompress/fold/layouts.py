@@ -5,12 +5,19 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
-from ttcompress.fold.templates import HEADWAYS, Template, cost, explicit, single_template, writable
+from ttcompress.fold.templates import (
+    CAUTIOUS_RUNS,
+    HEADWAYS,
+    Template,
+    cost,
+    explicit,
+    single_template,
+    writable,
+)
 from ttcompress.progressions import Cover, Progression
 
 _MOST_TEMPLATES = 8
 _SEARCH_WORK = 20_000  # departures looked at while moving progressions between templates
-_CAUTIOUS_RUNS = 3
 
 
 def fewest_rows(departures: Sequence[int], cover: Cover, stops: int) -> list[Template]:
@@ -51,7 +58,7 @@ def cautious(departures: Sequence[int], cover: Cover, stops: int, *, partition_o
     candidates = list(cover.progressions)
     if not partition_only:
         candidates += _steady_stretches(departures)
-    candidates = [each for each in candidates if each.length >= _CAUTIOUS_RUNS and each.step in HEADWAYS]
+    candidates = [each for each in candidates if each.length >= CAUTIOUS_RUNS and each.step in HEADWAYS]
     template = _heaviest_apart(candidates, run_worth=stops + 1)
     folded = set(chain(*template))
     rest = [explicit(departure) for departure in departures if departure not in folded]

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from ttcompress.common.options import Profile
+from ttcompress.fold.profiles import risky_trips
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.times import seconds
 from ttcompress.tables.arrays import Mask
 from ttcompress.timetable.faults import Fault
 from ttcompress.timetable.model import Timetable
@@ -20,8 +20,7 @@ def find_pins(
     reasons = [(f"faulty: {fault.kind}", fault.trips) for fault in faults]
     reasons += [(f"named in {name}", trips) for name, trips in named.items()]
     reasons += _unfoldable(timetable, runs)
-    if profile == "cautious":
-        reasons += [(f"cautious profile: {why}", trips) for why, trips in _risky(timetable, runs)]
+    reasons += [(f"{profile} profile: {why}", trips) for why, trips in risky_trips(timetable, runs, profile)]
     pins = {}
     free = np.ones(timetable.size, np.bool_)
     for reason, trips in reasons:
@@ -42,15 +41,3 @@ def _unfoldable(timetable: Timetable, runs: Runs) -> Iterator[tuple[str, Mask]]:
     yield "fewer than two stops", stops.counts < 2
     yield "no first departure", timetable.first_departure < 0
     yield "frequency rows that cannot be expanded", frequencies.trips_with(~runs.windows.exact)
-
-
-def _risky(timetable: Timetable, runs: Runs) -> Iterator[tuple[str, Mask]]:
-    """What some trip planners read wrongly once it is folded."""
-    stops = timetable.stops
-    yield "in a block", timetable.trips.first("block_id").filled()
-    arrival = seconds(stops.first("arrival_time"))
-    yield "waits at its first stop", (arrival >= 0) & (arrival != timetable.first_departure)
-    odd = np.isin(np.arange(timetable.size), runs.trip[runs.start % 60 != 0])
-    for name in spec.STOP_CLOCKS:
-        odd |= stops.trips_with(np.maximum(seconds(stops.table[name]), 0) % 60 != 0)
-    yield "not on whole minutes", odd

@@ -4,8 +4,8 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from itertools import chain
 
-from ttcompress.common.options import Options
-from ttcompress.fold import layouts
+from ttcompress.common.options import Options, Profile
+from ttcompress.fold import layouts, motis
 from ttcompress.fold.groups import Groups, departure_sets
 from ttcompress.fold.templates import Template, Window, cost, explicit, is_explicit, windows
 from ttcompress.progressions import Cover, cover_all
@@ -23,12 +23,12 @@ class Plan:
     windows: list[Window] = field(default_factory=list)
     window_leaders: list[int] = field(default_factory=list)
 
-    def add(self, template: Template, run_at: dict[int, int]) -> None:
+    def add(self, template: Template, run_at: dict[int, int], profile: Profile) -> None:
         runs = [run_at[departure] for departure in chain(*template)]
         self.runs += runs
         self.leaders += runs[:1] * len(runs)
         if not is_explicit(template):
-            self.windows += windows(template)
+            self.windows += motis.windows(template) if profile == "motis" else windows(template)
             self.window_leaders += runs[:1] * len(template)
 
 
@@ -44,14 +44,20 @@ def make_plan(groups: Groups, options: Options, helpers: Executor | None) -> Pla
             cover, distinct = next(covers), list(run_at)
             plan.covers.append((first, cover))
             laid_out += [(template, run_at) for template in _lay_out(distinct, cover, stops, depth, options)]
+        if options.profile == "explicit":
+            continue
         if options.objective == "progressions" or cost((each for each, _ in laid_out), stops) < rows:
             for template, run_at in laid_out:
-                plan.add(template, run_at)
+                plan.add(template, run_at, options.profile)
     return plan
 
 
 def _lay_out(departures: list[int], cover: Cover, stops: int, depth: int, options: Options) -> list[Template]:
     partition = options.objective == "progressions"
+    if options.profile == "explicit":
+        return []
+    if options.profile == "motis":
+        return motis.templates(departures)
     if options.profile == "cautious":
         if depth:  # a template for doubled runs would interleave with the first
             return [explicit(departure) for departure in departures]

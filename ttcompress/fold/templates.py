@@ -8,6 +8,7 @@ from ttcompress.progressions.greedy import back_to_back
 
 # end_time must lie strictly between two departures, which a headway of one second rules out.
 HEADWAYS = range(2, 7201)
+CAUTIOUS_RUNS = 3  # the fewest in a row under the cautious profile
 _LONE_HEADWAY = 3600
 
 Template = list[Progression]

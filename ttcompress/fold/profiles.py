@@ -1,0 +1,54 @@
+"""A profile says which frequency rows may be written. What each one asks of trips and of rows."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ttcompress.common.options import Profile
+from ttcompress.fold import motis
+from ttcompress.fold.templates import CAUTIOUS_RUNS, HEADWAYS, cost
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.times import seconds
+from ttcompress.progressions.greedy import back_to_back
+from ttcompress.tables.arrays import Mask
+from ttcompress.timetable.model import Timetable
+from ttcompress.timetable.runs import Runs
+
+
+def risky_trips(timetable: Timetable, runs: Runs, profile: Profile) -> Iterator[tuple[str, Mask]]:
+    """The trips that must get no frequency rows under `profile`, by reason."""
+    if profile == "motis":
+        yield "riders may stay seated in its block", motis.joined_in_blocks(timetable)
+    elif profile == "cautious":
+        stops = timetable.stops
+        yield "in a block", timetable.trips.first("block_id").filled()
+        arrival = seconds(stops.first("arrival_time"))
+        yield "waits at its first stop", (arrival >= 0) & (arrival != timetable.first_departure)
+        odd = np.isin(np.arange(timetable.size), runs.trip[runs.start % 60 != 0])
+        for name in spec.STOP_CLOCKS:
+            odd |= stops.trips_with(np.maximum(seconds(stops.table[name]), 0) % 60 != 0)
+        yield "not on whole minutes", odd
+
+
+def templates_to_expand(timetable: Timetable, runs: Runs, profile: Profile) -> Mask:
+    """The trips whose own exact rows `profile` does not allow. They are expanded before folding."""
+    if profile == "motis":
+        return motis.misread_templates(timetable, runs)
+    return timetable.frequencies.trips_with(runs.windows.exact & (profile == "explicit"))
+
+
+def quick_rows(departures: Sequence[int], stops: int, profile: Profile) -> int:
+    """The rows that sorted, distinct `departures` cost, found without a solver.
+
+    Exact for `explicit` and `motis`. Under the other profiles a solver may find fewer.
+    """
+    size, trip = len(departures), stops + 1
+    if size < 2 or profile == "explicit":
+        return size * trip
+    if profile == "motis":
+        return cost(motis.templates(departures), stops)
+    stretches = back_to_back(departures, HEADWAYS)
+    if profile == "cautious":
+        folded = [len(stretch) for stretch in stretches if len(stretch) >= CAUTIOUS_RUNS]
+        return (size - sum(folded) + bool(folded)) * trip + len(folded)
+    return min(size * trip, trip + len(stretches))
