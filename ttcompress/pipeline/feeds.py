@@ -5,14 +5,13 @@ from pathlib import Path
 
 from ttcompress.common.errors import FeedError
 from ttcompress.common.options import Options
+from ttcompress.files.lineage import MAGIC
 from ttcompress.files.members import Member, open_members
 from ttcompress.gtfs.feed import Feed
 
 
 def is_archive(path: Path) -> bool:
     """By its name, or by its magic number if it has been renamed."""
-    from ttcompress.archive.container import MAGIC
-
     if not path.is_file():
         return False
     try:
