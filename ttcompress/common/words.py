@@ -1,6 +1,7 @@
 """Small helpers for messages."""
 
 import re
+from collections.abc import Sequence
 
 # Control characters, bidirectional overrides, and the surrogates of undecodable file names.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -18,6 +19,13 @@ def quoted(text: str) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def listed(items: Sequence[str], most: int | None = None) -> str:
+    """`a`, `a and b`, `a, b and c`; past `most` items, `a, b and 7 more`."""
+    if most is not None and len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def byte_size(size: float) -> str:

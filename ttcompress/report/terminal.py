@@ -1,109 +1,107 @@
-"""Reports as Rich renderables. Text from a feed goes through `plain`, so it is never markup or control."""
+"""Reports for a terminal."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from rich.console import Group, RenderableType
-from rich.table import Table
-from rich.text import Text
-
-from ttcompress.common.words import byte_size, change, printable
+from ttcompress.common.words import byte_size
 from ttcompress.report import sentences
+from ttcompress.report.layout import Style, View, paragraph, spaced, table
 from ttcompress.report.model import Report, Size
 from ttcompress.report.schedule import Proof
 
-_TOP_ROUTES = 5
+_TOP = 5  # files or routes
 
 
-def plain(text: str, style: str = "") -> Text:
-    return Text(printable(text), style)
-
-
-def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1) -> Table:
-    """Columns of text, which give way when the terminal is narrow, and then columns of figures."""
-    grid = Table(box=None, pad_edge=False, header_style="bold")
-    for number, header in enumerate(headers):
-        is_text = number < text_columns
-        grid.add_column(header, justify="left" if is_text else "right", no_wrap=not is_text, overflow="fold")
-    for row in rows:
-        grid.add_row(*map(plain, row))
-    return grid
-
-
-def feed_view(report: Report) -> RenderableType:
+def feed_view(report: Report) -> View:
     if report.error is not None:
-        return plain(f"{report.name} failed: {report.error}", "red")
-    heading = Group(
-        plain(f"{report.source} -> {report.output}", "bold"), plain(sentences.guarantee(report), "green")
-    )
-    figures = sentences.figures(report.before, report.after)
-    is_archive = report.options.format == "ttc"
-    sections: list[RenderableType] = [
-        heading,
-        table(("", "Before", "After", ""), figures[:1] if is_archive else figures),
-    ]
-    sections += _archive_sections(report) if is_archive else _folding_sections(report)
-    closing = sentences.proof_status(report.proof) + (
-        [sentences.lost_ids(report)] if report.folded_trips else []
-    )
-    return _spaced([*sections, Group(*map(plain, closing))])
+        return View(paragraph(f"{report.name} failed: {report.error}", "red"))
+    heading = paragraph(f"{report.source} -> {report.output}", "bold")
+    heading += paragraph(sentences.guarantee(report), "green")
+    sections = _archive_sections(report) if report.options.format == "ttc" else _gtfs_sections(report)
+    return spaced([heading, *sections, _lines(sentences.quality(report)), _closing([report])])
 
 
-def batch_view(reports: Sequence[Report]) -> RenderableType:
-    def row(name: str, before: Size, after: Size, proof: Proof) -> list[str]:
-        proved = sentences.proved_share(proof)
-        ratio = f"{before.bytes / after.bytes:.1f}x" if after.bytes else "-"
-        return [
-            name,
-            byte_size(before.bytes),
-            byte_size(after.bytes),
-            ratio,
-            f"{before.rows:,}",
-            f"{after.rows:,}",
-            proved,
-        ]
-
+def batch_view(reports: Sequence[Report]) -> View:
+    done = [report for report in reports if report.error is None]
+    bounds = [report.row_bound for report in done if report.row_bound is not None]
+    total = _batch_row("Total", *sentences.totals(reports), sum(bounds) if len(bounds) == len(done) else None)
     rows = [
-        [each.name, "failed"] if each.error else row(each.name, each.before, each.after, each.proof)
+        _batch_row(each.name, each.before, each.after, each.proof, each.row_bound) | {"Base": each.base or ""}
+        if each.error is None
+        else {"Feed": each.name, "Bytes in": "failed"}
         for each in reports
     ]
-    grid = table(("Feed", "Bytes in", "out", "Ratio", "Rows in", "out", "Proved"), rows)
-    grid.add_row(*map(plain, row("Total", *sentences.totals(reports))), style="bold")
-    closing = [feed_view(report) for report in reports if report.error is not None]
-    closing.append(plain(sentences.outcome(reports) + "."))
-    if dropped := sorted({column for report in reports for column in report.options.drop}):
-        closing.append(plain(f"--drop lost {', '.join(dropped)} for good."))
-    if any(report.folded_trips for report in reports):
-        closing.append(plain("Folded trips lose their ids; --id-map FILE records them."))
-    return _spaced([grid, Group(*closing)])
+    texts = ["Feed", *["Base"] * any(report.base for report in done)]
+    columns = [*texts, "Bytes in", "Bytes out", "Ratio"]
+    if any(report.options.format == "gtfs" for report in done):
+        columns += ["Rows in", "Rows out", *["Bound"] * bool(bounds)]
+    columns.append("Sets proved")
+    headers = ["out" if name.endswith(" out") else name for name in columns]
+    cells = ([row.get(name, "") for name in columns] for row in (*rows, total))
+    failures = [line for report in reports if report.error is not None for line in feed_view(report)]
+    closing = [*failures, *paragraph(sentences.outcome(reports) + "."), *_closing(reports)]
+    return spaced([table(headers, cells, text_columns=len(texts), total=True), closing])
 
 
-def _folding_sections(report: Report) -> Iterator[RenderableType]:
-    if routes := [route for route in report.route_savings if route.rows_saved > 0][:_TOP_ROUTES]:
-        rows = (
-            (
-                each.name,
-                f"{each.rows_before:,}",
-                f"{each.rows_after:,}",
-                change(each.rows_before, each.rows_after),
-            )
-            for each in routes
-        )
-        yield table(("Routes that saved most", "Rows", "After", ""), rows)
-    if report.unfolded:
-        yield table(
-            ("Why trips stayed unfolded", "Trips"), ((why, f"{n:,}") for why, n in report.unfolded.items())
-        )
-    if report.hints:
-        yield Group(*(plain(sentences.hint(report, hint), "cyan") for hint in report.hints))
+def _batch_row(name: str, before: Size, after: Size, proof: Proof, bound: int | None) -> dict[str, str]:
+    return {
+        "Feed": name,
+        "Bytes in": byte_size(before.bytes),
+        "Bytes out": byte_size(after.bytes),
+        "Ratio": sentences.ratio(before, after),
+        "Rows in": f"{before.rows:,}",
+        "Rows out": f"{after.rows:,}",
+        "Bound": "" if bound is None else f"{bound:,}",
+        "Sets proved": sentences.proved_share(proof),
+    }
 
 
-def _archive_sections(report: Report) -> Iterator[RenderableType]:
+def _gtfs_sections(report: Report) -> Iterator[list[str]]:
+    figures = sentences.figures(report.before, report.after)
+    figures += sentences.compacted_figures(report.compacted) if report.compacted else []
+    yield table(("", "Before", "After", ""), figures)
+    files = sentences.largest_files(report, _TOP)
+    yield _section(
+        ("Where the bytes are", "Before", "After", ""),
+        [sentences.bytes_figure(file.name, file.before, file.after) for file in files],
+    )
+    steps = report.compacted.steps if report.compacted else {}
+    yield _section(
+        ("What each step saved", "Estimate"),
+        [(step, sentences.rough_size(saved)) for step, saved in steps.items() if saved],
+    )
+    routes = [route for route in report.route_savings if route.rows_saved > 0][:_TOP]
+    yield _section(
+        ("Routes that saved most", "Rows", "After", ""),
+        [sentences.count_figure(route.name, route.rows_before, route.rows_after) for route in routes],
+    )
+    yield _section(
+        ("Why trips stayed unfolded", "Trips"),
+        [(why, f"{trips:,}") for why, trips in report.unfolded.items()],
+    )
+    yield _advice(report)
+
+
+def _archive_sections(report: Report) -> Iterator[list[str]]:
+    yield table(("", "Before", "After", ""), sentences.figures(report.before, report.after)[:1])
     total = report.after.bytes or 1
-    rows = ((part, f"{size:,}", f"{size / total:.0%}") for part, size in report.archive_parts.items())
-    yield table(("Part", "Bytes", ""), rows)
-    if report.stored_plain:
-        yield plain(sentences.stored_plain(report))
+    parts = [(part, f"{size:,}", f"{size / total:.0%}") for part, size in report.archive_parts.items()]
+    yield _section(("Where the bytes are", "Bytes", ""), parts)
+    yield paragraph(sentences.stored_plain(report)) if report.stored_plain else []
+    yield _advice(report)
 
 
-def _spaced(sections: Sequence[RenderableType]) -> RenderableType:
-    return Group(*[part for section in sections for part in (Text(), section)][1:])
+def _advice(report: Report) -> list[str]:
+    hints = _lines((sentences.hint(report, hint) for hint in report.hints), "cyan")
+    return _section(("What to try next", "Estimate", ""), sentences.next_steps(report)) + hints
+
+
+def _closing(reports: Sequence[Report]) -> list[str]:
+    return _lines(sentences.cautions(reports)) + _lines(sentences.other_outputs(reports), "cyan")
+
+
+def _section(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
+    return table(headers, rows) if rows else []
+
+
+def _lines(texts: Iterable[str], style: Style = "") -> list[str]:
+    return [line for text in texts for line in paragraph(text, style)]
