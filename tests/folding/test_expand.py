@@ -70,7 +70,9 @@ def test_references_still_name_a_trip_and_new_ids_are_unused():
         "t0_061000_2",
         "t0_061000",
     ]
-    assert result.warnings == ("attributions.txt names 1 template; each id now means its first run alone",)
+    assert result.warnings == (
+        "attributions.txt (trip_id) names 1 template; each id now means its first run alone",
+    )
 
 
 def test_the_id_map_of_another_feed_is_refused():

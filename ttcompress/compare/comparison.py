@@ -13,11 +13,12 @@ from ttcompress.compare.matching import Matching, row_kinds, surplus
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.calendar import CALENDAR_FILES, Service, read_services
 from ttcompress.gtfs.feed import Feed
+from ttcompress.gtfs.references import Reference, find_references
 from ttcompress.tables.arrays import Mask
 from ttcompress.tables.table import Column, Table, visible
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.patterns import Spelling, as_written
-from ttcompress.timetable.references import named_trips
+from ttcompress.timetable.references import named_by_place
 
 # With the timetable and the calendars, these decide which journeys a rider can make.
 SERVICE_FILES = frozenset(
@@ -68,8 +69,12 @@ class Side:
         return Timetable.read(self.feed)
 
     @cached_property
+    def references(self) -> list[Reference]:
+        return find_references(self.feed, "trip", self.timetable.ids.values)
+
+    @cached_property
     def named(self) -> dict[str, Mask]:
-        return named_trips(self.feed, self.timetable)
+        return named_by_place(self.references)
 
 
 def compare(first: Side, second: Side, *, strict: bool = False) -> Comparison:

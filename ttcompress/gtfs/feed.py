@@ -3,26 +3,42 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 
+from ttcompress.common.errors import FeedError
 from ttcompress.common.options import Options
 from ttcompress.files.members import Member
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.locate import locate_feed
+from ttcompress.gtfs.locate import locate_feed, missing_files
 from ttcompress.gtfs.reader import TableFile
 from ttcompress.tables.table import Table
 
 
 class Feed:
-    def __init__(self, label: str, members: Sequence[Member], options: Options, stack: ExitStack) -> None:
+    def __init__(
+        self, label: str, members: Sequence[Member], options: Options, stack: ExitStack, complete: bool = True
+    ) -> None:
+        """A feed that lacks a required file is refused, unless it need not be `complete`."""
         self.label = label
         self.options = options
         self.members = members
         """Everything in the container, as it is."""
         self.files = locate_feed(members, label, options.limits, stack)
+        self.missing = missing_files(self.files)
+        if complete and self.missing:
+            raise FeedError(f"{label}: the required file {self.missing[0]} is missing")
         self._opened: dict[str, TableFile] = {}
+        self._kept: dict[str, Table] = {}
 
-    def table(self, name: str) -> Table:
-        """Read a table. That of an absent file has no rows."""
-        return self.file(name).read() if name in self.files else Table(name)
+    def table(self, name: str, *, keep: bool = False) -> Table:
+        """Read a table. That of an absent file has no rows, and that of a file that is none no columns.
+
+        With `keep`, and for the timetable's files, it is held for whoever asks next.
+        """
+        if name in self._kept:
+            return self._kept[name]
+        table = self.file(name).read() if name in self.files else Table(name)
+        if keep or name in spec.TIMETABLE_FILES:
+            self._kept[name] = table
+        return table
 
     def file(self, name: str) -> TableFile:
         return self._opened.setdefault(name, TableFile(name, self.files[name], self.label, self.options))
@@ -33,14 +49,14 @@ class Feed:
             self.file(name).column_names()
 
     def table_names(self) -> list[str]:
-        """The files that may hold tables."""
-        return [name for name in self.files if "/" not in name and name.lower().endswith((".txt", ".csv"))]
+        """The files that the spec defines as tables."""
+        return [name for name in self.files if name in spec.HEADER_MARKS]
 
     def encoding_warnings(self) -> list[str]:
         """One line for each encoding that had to be guessed in the files read so far."""
         files_by_guess: dict[str, list[str]] = {}
         for name, file in sorted(self._opened.items()):
-            if file.encoding.guessed and file.header is not None:
+            if file.encoding.guessed and file.header is not None and name in spec.FILES:
                 files_by_guess.setdefault(str(file.encoding), []).append(name)
         return [
             f"{', '.join(names)}: not UTF-8, so read as {guess}; if that is wrong, name it with --encoding"

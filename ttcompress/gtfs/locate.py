@@ -1,7 +1,8 @@
 """Find the feed among a container's members: at the root, in a folder, or in another zip."""
 
+import re
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack
 from itertools import islice
 from typing import NamedTuple
@@ -10,6 +11,8 @@ from ttcompress.common.errors import FeedError, LimitError
 from ttcompress.common.limits import Limits
 from ttcompress.files.members import Member, is_contained, zip_members
 from ttcompress.gtfs import spec
+
+_EXTENSIONS = re.compile(r"(\.txt)?\.(csv|tsv|txt)\Z")
 
 
 class _Candidate(NamedTuple):
@@ -43,10 +46,30 @@ def locate_feed(members: Sequence[Member], label: str, limits: Limits, stack: Ex
             both = f"{files[name].name} and {member.name}"
             raise FeedError(f"{label}: {both} differ but would both be {name}; remove one")
         files.setdefault(name, member)
-    for alternatives in spec.REQUIRED_FILES:
-        if not any(name in files for name in alternatives):
-            raise FeedError(f"{label}: the required file {alternatives[0]} is missing")
-    return files
+    return _with_txt_names(files)
+
+
+def missing_files(names: Collection[str]) -> list[str]:
+    return [choices[0] for choices in spec.REQUIRED_FILES if not any(name in names for name in choices)]
+
+
+def table_name(name: str) -> str:
+    """The spec's name for what a spreadsheet saved as Stops.csv or stops.txt.csv. Any other is as it was."""
+    proper = _EXTENSIONS.sub(".txt", name.lower())
+    return proper if proper in spec.FILES else name
+
+
+def _with_txt_names(files: dict[str, Member]) -> dict[str, Member]:
+    """Beside a whole feed, a shapes.csv is just another file."""
+    needed = [*spec.REQUIRED_FILES, spec.TABLES_KEYED_BY["service"]]
+    absent = {name for choices in needed if files.keys().isdisjoint(choices) for name in choices}
+    if absent.isdisjoint(map(table_name, files)):
+        return files
+    renamed: dict[str, Member] = {}
+    for name, member in files.items():
+        is_taken = table_name(name) in files or table_name(name) in renamed
+        renamed[name if is_taken else table_name(name)] = member
+    return renamed
 
 
 class _Finder:
@@ -55,6 +78,7 @@ class _Finder:
         self.limits = limits
         self.stack = stack
         self.size = self.count = 0
+        self.has_feed = False
 
     def candidates(self, members: Sequence[Member], container: str, depth: int) -> Iterator[_Candidate]:
         # The limits hold for all levels together, or many small zips could get round them.
@@ -64,8 +88,14 @@ class _Finder:
         self.limits.check("members", self.count, self.label)
 
         members = _meaningful(members)
-        places = (_path(member).rpartition("/") for member in members)
+        places = [_path(member).rpartition("/") for member in members]
         folders = {folder + slash for folder, slash, name in places if name.lower() in spec.TIMETABLE_FILES}
+        # A zip of tables named .csv may lie beside a feed without being a second one.
+        if not folders and not self.has_feed:
+            folders = {
+                folder + slash for folder, slash, name in places if table_name(name) in spec.TIMETABLE_FILES
+            }
+        self.has_feed |= bool(folders)
         for folder in sorted(folders):
             yield _Candidate(container, folder, members, ())
         for member in members:

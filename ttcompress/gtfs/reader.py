@@ -1,13 +1,15 @@
 """Read one file as a table, in whatever form it was saved."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import chain
+from pathlib import PurePosixPath
 from typing import TypeVar
 
 import numpy as np
 
-from ttcompress.common.errors import FeedError
+from ttcompress.common.errors import FeedError, LimitError
 from ttcompress.common.memory import release_memory
 from ttcompress.common.options import Options
 from ttcompress.files.members import Member
@@ -16,13 +18,18 @@ from ttcompress.gtfs.cells import tidied
 from ttcompress.tables import blocks, records
 from ttcompress.tables.arrays import Ints
 from ttcompress.tables.encoding import UTF8, Encoding, as_utf8, guess_encoding, marked_encoding
-from ttcompress.tables.header import Header, find_header
+from ttcompress.tables.header import Header, find_header, likeliest_header
 from ttcompress.tables.table import OVERFLOW, Column, Table
 
 Result = TypeVar("Result")
 
 _TITLE_ROOM = 2**16
 _LARGE_TABLE = 1_000_000  # rows
+_TABLE_SUFFIXES = (".txt", ".csv", ".tsv", ".tab", ".psv", ".dat", "")
+
+
+class _WrongEncoding(FeedError):
+    pass
 
 
 class TableFile:
@@ -35,13 +42,21 @@ class TableFile:
         self.options = options
         self.encoding = UTF8
         self.header: Header | None = None
+        self.head = b""
+        """The text up to the end of the header."""
         self.quirks: set[str] = set()
         """The ways in which the file departs from the spec's form."""
         self._seen_whole = False
 
     def read(self) -> Table:
         """All rows. A file that is empty or no table gives a table with no columns."""
-        return self._decoding(self._read)
+        if self.name in spec.HEADER_MARKS:
+            return self._decoding(self._read)
+        # A file from outside the spec is only copied, so nothing in it is a reason to refuse the feed.
+        if PurePosixPath(self.name).suffix.lower() in _TABLE_SUFFIXES:
+            with suppress(_WrongEncoding, LimitError):
+                return self._decoding(self._read)
+        return Table(self.name)
 
     def column_names(self) -> list[str]:
         """Reads no further than the header."""
@@ -86,14 +101,14 @@ class TableFile:
             return read()
         except UnicodeError:
             if self.encoding != UTF8:
-                raise FeedError(
+                raise _WrongEncoding(
                     f"{self.place} is not valid {self.encoding}; name its encoding with --encoding, "
                     "or save it as UTF-8"
                 ) from None
         named = self.options.encoding
         self.encoding = Encoding(named) if named else guess_encoding(self.member)
         if self.encoding == UTF8:
-            raise FeedError(f"{self.place} is not valid UTF-8; name its encoding with --encoding")
+            raise _WrongEncoding(f"{self.place} is not valid UTF-8; name its encoding with --encoding")
         return self._decoding(read)
 
     def _batches(self) -> Iterator[tuple[Table, range | Ints]]:
@@ -102,13 +117,15 @@ class TableFile:
         stream = blocks.whole_lines(as_utf8(self.member.chunks(), self.encoding), limits, self.place)
         first = next((block for block in stream if block.strip()), b"")
         text = first[: limits.line + _TITLE_ROOM].decode(errors="ignore")
-        header = self.header = find_header(text, spec.HEADER_MARKS.get(self.name, frozenset()))
+        marks = spec.HEADER_MARKS.get(self.name)
+        header = self.header = find_header(text, marks) if marks else likeliest_header(text)
         self._check_columns(text)
         if header is None:
             return
         limits.check("columns", len(header.names), self.place)
         self.quirks = {*header.quirks, *([] if self.encoding == UTF8 else [f"{self.encoding} text"])}
-        body = first[len(text[: header.end].encode()) :]
+        self.head = text[: header.end].encode()
+        body = first[len(self.head) :]
         del first, text
 
         line, rest = header.lines + 1, ""

@@ -6,7 +6,16 @@ TRIPS = "trips.txt"
 STOP_TIMES = "stop_times.txt"
 FREQUENCIES = "frequencies.txt"
 TIMETABLE_FILES = (TRIPS, STOP_TIMES, FREQUENCIES)
+TRANSLATIONS = "translations.txt"
 LOCATIONS = "locations.geojson"
+
+# The tables in which the record_id of a translation is an id of each kind.
+TABLES_KEYED_BY = {
+    "trip": TIMETABLE_FILES,
+    "service": ("calendar.txt", "calendar_dates.txt"),
+    "shape": ("shapes.txt",),
+    "block": (),
+}
 
 # Columns by which each file's header line is recognised.
 HEADER_MARKS = {
@@ -64,6 +73,7 @@ REQUIRED_COLUMNS = {
     "stops.txt": (("stop_id",),),
 }
 
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 STOP_CLOCKS = ("arrival_time", "departure_time")
 TIME_COLUMNS = frozenset({*STOP_CLOCKS, *FLEX_WINDOWS, "start_time", "end_time"})
 DECIMAL_COLUMNS = frozenset({"stop_lat", "stop_lon", "shape_pt_lat", "shape_pt_lon", "shape_dist_traveled"})

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ttcompress.files.members import Member
+from ttcompress.gtfs import spec
 from ttcompress.gtfs.feed import Feed
 from ttcompress.tables.writer import as_member
 
@@ -34,4 +35,4 @@ def form_warnings(feed: Feed) -> list[str]:
 
 
 def _may_be_rewritten(feed: Feed, name: str) -> bool:
-    return name.endswith(".txt") and name in feed.table_names()
+    return name in spec.HEADER_MARKS

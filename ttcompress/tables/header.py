@@ -38,6 +38,17 @@ def find_header(text: str, marks: frozenset[str]) -> Header | None:
     return next((header for header in unmarked if _names_trips(header.names)), None)
 
 
+def likeliest_header(text: str) -> Header | None:
+    """The header of a file of which nothing is known. None for binary data, JSON and XML."""
+    if text.lstrip("\ufeff \t\r\n").startswith(("{", "[", "<")) or text.count("\0", 0, 2**12) > 8:
+        return None
+    readings = [header for header in islice(_readings(text), _TITLE_LINES) if header.names]
+    named = (header for header in readings if _looks_like_names(header.names) or _names_trips(header.names))
+    widest = max(readings, key=lambda header: len(header.names), default=None)
+    first_named = next(named, None)
+    return min(filter(None, (first_named, widest)), key=lambda header: header.lines, default=None)
+
+
 def _names_trips(cells: list[str]) -> bool:
     return any("trip_id" in cell and _COLUMN_NAME.fullmatch(cell) for cell in cells)
 

@@ -1,0 +1,97 @@
+"""Where a feed names its trips, services, shapes and blocks, outside the files that make up the timetable."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.feed import Feed
+from ttcompress.gtfs.fields import FIELDS
+from ttcompress.gtfs.unknown.columns import named_by
+from ttcompress.gtfs.unknown.ids import Ids
+from ttcompress.gtfs.unknown.texts import named_in_file, named_in_text
+from ttcompress.tables.arrays import Mask
+from ttcompress.tables.table import Table, visible
+
+TEXT = "\ntext"
+"""Stands for the column of a reference that is in no table."""
+
+# These define the four kinds of id and tie them together, so whoever changes an id rewrites them anyway.
+_OWN_FILES = (*spec.TIMETABLE_FILES, "calendar.txt", "calendar_dates.txt", "shapes.txt")
+
+
+class Reference(NamedTuple):
+    file: str
+    column: str
+    named: Mask
+    """Over the ids."""
+    rows: Mask
+    """Over the rows of the file's table. Empty where the column is TEXT."""
+    standard: bool
+    """Whether the spec says that these cells are such ids. Only then may an id be changed here."""
+
+    @property
+    def place(self) -> str:
+        return self.file if self.column == TEXT else f"{self.file} ({visible(self.column)})"
+
+
+def find_references(feed: Feed, kind: str, ids: pa.Array) -> list[Reference]:
+    """The columns that name any of `ids`, whose `kind` is "trip", "service", "shape" or "block"."""
+    wanted = Ids(kind, ids)
+    references: list[Reference] = []
+    for name in sorted(feed.files):
+        references += _in_spec_table(feed, name, wanted) if name in FIELDS else _in_other(feed, name, wanted)
+    return [reference for reference in references if reference.named.any()]
+
+
+def _in_spec_table(feed: Feed, name: str, ids: Ids) -> Iterator[Reference]:
+    columns, fields = feed.file(name).column_names(), FIELDS[name]
+    dropped = feed.options.drop if name in (spec.TRIPS, spec.STOP_TIMES) else ()
+    unknown = [column for column in columns if column not in fields and column not in dropped]
+    naming = [column for column in columns if column in fields and fields[column].names == ids.kind]
+    if name in _OWN_FILES:
+        naming = []
+    if not naming and not unknown and name != spec.TRANSLATIONS:
+        return
+    table = feed.table(name, keep=True)
+    for column in naming:
+        yield _exactly(table, column, np.ones(len(table), np.bool_), ids, standard=True)
+    if name == spec.TRANSLATIONS:
+        yield from _in_translations(table, ids)
+    yield from _in_unknown_columns(table, unknown, ids)
+
+
+def _in_translations(table: Table, ids: Ids) -> Iterator[Reference]:
+    """The record_id of a stop or a route names no trip, even if a trip has the same id."""
+    subjects = table["table_name"].rewritten(lambda name: f"{name.lower().removesuffix('.txt')}.txt")
+    own = subjects.where(spec.TABLES_KEYED_BY[ids.kind].__contains__)
+    yield _exactly(table, "record_id", own, ids, standard=True)
+    yield _exactly(table, "record_id", ~subjects.where(spec.FILES.__contains__), ids, standard=False)
+    of_the_id = table["field_name"].where(f"{ids.kind}_id".__eq__)
+    yield _exactly(table, "field_value", of_the_id, ids, standard=False)
+
+
+def _exactly(table: Table, column: str, among: Mask, ids: Ids, *, standard: bool) -> Reference:
+    positions = ids.find(table[column].values)[table[column].codes]
+    rows = among & (positions >= 0)
+    return Reference(table.name, column, ids.mask(positions[rows]), rows, standard)
+
+
+def _in_other(feed: Feed, name: str, ids: Ids) -> Iterator[Reference]:
+    if name == spec.LOCATIONS:
+        return
+    table = feed.table(name, keep=True)
+    yield from _in_unknown_columns(table, list(table.columns), ids)
+    # What looks like a header may be the first row of a list that has none.
+    named = (
+        named_in_text(feed.file(name).head, ids) if table.columns else named_in_file(feed.files[name], ids)
+    )
+    yield Reference(name, TEXT, named, np.zeros(0, np.bool_), standard=False)
+
+
+def _in_unknown_columns(table: Table, columns: list[str], ids: Ids) -> Iterator[Reference]:
+    for column in columns:
+        if found := named_by(table, column, ids):
+            yield Reference(table.name, column, found.named, found.rows, standard=False)

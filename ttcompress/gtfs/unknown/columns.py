@@ -1,0 +1,139 @@
+"""Judge by its name and its values whether a column names ids. docs/input.md gives the rules."""
+
+import re
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.fields import FIELDS
+from ttcompress.gtfs.unknown.ids import Ids
+from ttcompress.tables.arrays import Ints, Mask, to_arrow, to_ints, to_mask
+from ttcompress.tables.table import Column, Table, visible
+
+# Names are matched in lower case, without their punctuation.
+_WORDS = {
+    "trip": "trip|journey|course|fahrt|viaje",
+    "service": "service|calendar",
+    "shape": "shape",
+    "block": "block",
+}
+_KEY = "(id|ref|reference|key|code|no|nr|number)s?"
+_ANY_RECORD = re.compile(
+    rf".*(record|object|entity|element|item|target|subject|foreign|gtfs){_KEY}"
+    r"|(ref|reference|record|object|entity|target|appliesto)(id)?s?|(from|to|source|parent|related|linked)id"
+)
+_QUANTITY = re.compile(
+    r"(.*_)?(count|total|num|sum|min|max|mean|avg|seq|index|order|rank)(_.*)?"
+    r"|.*(count|sequence|capacity|ings|minutes|seconds|secs|duration|distance|length|price|amount)"
+)
+_SELECTOR = re.compile("table|type|kind|entity|file")
+_BETWEEN_ITEMS = r"""[\s,;|"'()\[\]{}]+"""
+_BETWEEN_LONG_ITEMS = r"""\s*[,;|"\[\]]+\s*"""
+# Map software numbers the rows of what it exports under these names.
+_ROW_NUMBERS = ("objectid", "fid")
+
+
+class Claim(Enum):
+    """What a column's name says of its cells."""
+
+    THESE_IDS = auto()
+    ANY_RECORD = auto()
+    NOTHING = auto()
+    QUANTITY = auto()
+    SOMETHING_ELSE = auto()
+
+
+class Found(NamedTuple):
+    named: Mask
+    """Over the ids."""
+    rows: Mask
+
+
+def named_by(table: Table, name: str, ids: Ids) -> Found | None:
+    claim, column = claim_of(table.name, visible(name), ids.kind), table[name]
+    if claim is Claim.SOMETHING_ELSE:
+        return None
+    values, positions = _matches(column.values, ids, claim)
+    if not len(values):
+        return None
+    if claim in (Claim.NOTHING, Claim.QUANTITY):
+        believed = ids.unmistakable[positions]
+        if claim is Claim.NOTHING and _is_mostly(values[ids.uncommon[positions]], column):
+            believed[:] = True
+        values, positions = values[believed], positions[believed]
+    rows = np.isin(np.arange(len(column.values)), values)[column.codes]
+    if claim is Claim.ANY_RECORD:
+        rows &= ~_about_other_tables(table, ids.kind)
+    positions = positions[np.isin(values, column.codes[rows])]
+    return Found(ids.mask(positions), rows) if len(positions) else None
+
+
+def claim_of(file: str, name: str, kind: str) -> Claim:
+    letters, words = _letters(name), _WORDS[kind]
+    if re.search(rf"({words})_?id|({words})({_KEY})?\d*$", letters):
+        return Claim.THESE_IDS
+    if letters in _SPEC_COLUMNS or letters.endswith(_SPEC_IDS):
+        return Claim.SOMETHING_ELSE
+    if re.fullmatch(_KEY, letters) and re.search(words, file.lower()):
+        return Claim.THESE_IDS
+    if _ANY_RECORD.fullmatch(letters) and not (name in _ROW_NUMBERS and file in spec.FILES):
+        return Claim.ANY_RECORD
+    return Claim.QUANTITY if _QUANTITY.fullmatch(name) or not name else Claim.NOTHING
+
+
+def _matches(texts: pa.Array, ids: Ids, claim: Claim) -> tuple[Ints, Ints]:
+    """Pairs of a text and an id that it is, or lists, or is the float of."""
+    whole = ids.find(texts)
+    found, positions = [np.flatnonzero(whole >= 0)], [whole[whole >= 0]]
+    rest = np.flatnonzero((whole < 0) & to_mask(pc.match_substring_regex(texts, rf"{_BETWEEN_ITEMS}|\.0?\z")))
+    for between in (_BETWEEN_ITEMS, _BETWEEN_LONG_ITEMS) if len(rest) else ():
+        lists = pc.split_pattern_regex(texts.take(to_arrow(rest)), between)
+        items = ids.find(pc.replace_substring_regex(lists.flatten(), r"\.0?\z", ""))
+        believed = items >= 0
+        if claim not in (Claim.THESE_IDS, Claim.ANY_RECORD):
+            believed[believed] = ids.unmistakable[items[believed]]
+        found.append(rest[to_ints(pc.list_parent_indices(lists))][believed])
+        positions.append(items[believed])
+    return np.concatenate(found), np.concatenate(positions)
+
+
+def _is_mostly(values: Ints, column: Column) -> bool:
+    return 2 * len(np.unique(values)) > int(np.count_nonzero(to_ints(pc.binary_length(column.values))))
+
+
+def _about_other_tables(table: Table, kind: str) -> Mask:
+    """The rows that say, in a column like table_name, that their record is a stop, say, and no trip."""
+    own = {kind, *map(_singular, spec.TABLES_KEYED_BY[kind])}
+    others = {*map(_singular, spec.FILES), *_WORDS, "station", "fare", "zone"} - own
+    elsewhere = np.zeros(len(table), np.bool_)
+    for name, column in table.columns.items():
+        if _SELECTOR.search(name) and len(column.values) <= len(others):
+            elsewhere |= column.where(lambda text: _singular(text) in others)
+    return elsewhere
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def _singular(table: str) -> str:
+    return _letters(table).removesuffix("txt").removesuffix("id").removesuffix("s")
+
+
+_SPEC_COLUMNS = frozenset(
+    _letters(name) for file, fields in FIELDS.items() if file != spec.TRANSLATIONS for name in fields
+)
+_SPEC_IDS = tuple(
+    sorted(
+        {
+            _letters(f"{field.names}id")
+            for fields in FIELDS.values()
+            for field in fields.values()
+            if field.names
+        }
+    )
+)
