@@ -1,26 +1,36 @@
 """Save reports in the form that a file's name asks for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ttcompress.files.atomic import publishing
-from ttcompress.report.json_view import to_json
+from ttcompress.report.json_view import json_pieces
 from ttcompress.report.model import Report
 from ttcompress.report.tables import TABLE_EXTENSIONS, summary, write_table
 
-REPORT_EXTENSIONS = (".json", ".html", *TABLE_EXTENSIONS)
+REPORT_EXTENSIONS = (".json", ".json.gz", ".html", *TABLE_EXTENSIONS)
 
 
 def save_reports(reports: Sequence[Report], path: Path) -> None:
     extension = path.suffix.lower()
     if extension in TABLE_EXTENSIONS:
         write_table(summary(reports, for_spreadsheets=extension == ".csv"), path)
-        return
-    if extension == ".html":
+    elif extension == ".html":
         from ttcompress.report.html_view import to_html
 
-        text = to_html(reports)
+        save_text([to_html(reports)], path)
     else:
-        text = to_json(reports)
-    with publishing(path) as draft:
-        draft.write_bytes(text.encode())
+        save_text(json_pieces(reports), path)
+
+
+def save_text(pieces: Iterable[str], path: Path) -> None:
+    """As UTF-8, and under gzip if the name ends in .gz."""
+    content = (piece.encode() for piece in pieces)
+    with publishing(path) as draft, draft.open("xb") as file:
+        if path.suffix.lower() == ".gz":
+            from gzip import GzipFile
+
+            with GzipFile("", "wb", 6, file, mtime=0) as packed:
+                packed.writelines(content)
+        else:
+            file.writelines(content)

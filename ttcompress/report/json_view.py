@@ -1,78 +1,164 @@
 """Reports as JSON, and back. docs/reports.md specifies the format."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import asdict, fields, is_dataclass, replace
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import fields, is_dataclass, replace
+from functools import cache
 from pathlib import Path
 from types import UnionType
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
+import numpy as np
 import pyarrow as pa
 
 from ttcompress.common.errors import FeedError
+from ttcompress.report import sentences, timelines
 from ttcompress.report.model import Report
 from ttcompress.report.schedule import SCHEDULE_SCHEMA
+from ttcompress.tables.arrays import text_array, to_arrow, to_ints
+from ttcompress.tables.table import Column
 
 FORMAT = "ttcompress-report"
 VERSION = 1
 
+_GZIP_MAGIC = b"\x1f\x8b"
+
 
 def to_json(reports: Sequence[Report]) -> str:
-    return (
-        json.dumps({"format": FORMAT, "version": VERSION, "feeds": [as_dict(each) for each in reports]})
-        + "\n"
-    )
+    return "".join(json_pieces(reports))
+
+
+def json_pieces(reports: Sequence[Report]) -> Iterator[str]:
+    """A feed at a time and to a line, so that a large batch is never in memory twice."""
+    heading = {"format": FORMAT, "version": VERSION, "notices": sentences.planner_notices(reports)}
+    yield json.dumps(heading).removesuffix("}") + ', "feeds": ['
+    for number, report in enumerate(reports):
+        yield ("," if number else "") + "\n" + json.dumps(as_dict(report), separators=(",", ":"))
+    yield "\n]}\n"
 
 
 def as_dict(report: Report) -> dict[str, Any]:
-    data = {"status": report.status, **asdict(replace(report, schedule_table=None))}
+    data = {"status": report.status, **_plain(report.without_schedules())}
     data["routes"] = data.pop("route_savings")
     del data["schedule_table"]
-    data["schedule"] = report.schedule_table.to_pydict() if report.schedule_table is not None else None
+    data["schedule"] = None if report.schedule_table is None else _schedule_lists(report.schedule_table)
+    data["timelines"] = None if report.timelines is None else _coded_columns(report.timelines)
     return data
 
 
 def from_dict(data: dict[str, Any]) -> Report:
-    """Raises ValueError, TypeError or KeyError if `data` is no report."""
-    schedule = data["schedule"] and pa.Table.from_pydict(data["schedule"], SCHEDULE_SCHEMA)
-    if data["schedule"] and any(column.null_count for column in schedule.columns):
-        raise ValueError("the schedule has gaps")
-    report: Report = _typed(Report, data | {"route_savings": data["routes"], "schedule_table": None})
-    return replace(report, schedule_table=schedule if data["schedule"] else None)
+    """Raises ValueError, TypeError, KeyError or OverflowError if `data` is no report."""
+    tables = {"schedule_table": None, "timelines": None}
+    report: Report = _typed(Report, data | tables | {"route_savings": data["routes"]})
+    return replace(
+        report,
+        schedule_table=_schedule_from(data["schedule"]) if data["schedule"] else None,
+        timelines=_timelines_from(data["timelines"]) if data.get("timelines") else None,
+    )
 
 
 def load_reports(path: Path) -> list[Report]:
     try:
-        document = json.loads(path.read_bytes())
+        content = path.read_bytes()
+        if content.startswith(_GZIP_MAGIC):
+            content = zlib.decompress(content, 16 + zlib.MAX_WBITS)
+        document = json.loads(content, object_hook=_as_report_if_feed)
         if document["format"] != FORMAT:
             raise ValueError("another format")
         if document["version"] > VERSION:
             raise FeedError(
                 f"{path}: has report version {document['version']}; upgrade ttcompress to read it"
             )
-        return [from_dict(feed) for feed in document["feeds"]]
+        return [feed if isinstance(feed, Report) else from_dict(feed) for feed in document["feeds"]]
     except OSError as error:
         raise FeedError(f"{path}: cannot be read ({error.strerror})") from None
-    except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
+    except (ValueError, TypeError, KeyError, OverflowError, RecursionError, zlib.error):
         raise FeedError(f"{path}: not a ttcompress JSON report, or a damaged one") from None
+
+
+def _as_report_if_feed(data: dict[str, Any]) -> object:
+    """Each feed is converted as soon as it is parsed, since as Python lists it takes ten times the memory."""
+    try:
+        return from_dict(data) if "schedule" in data else data
+    except (ValueError, TypeError, KeyError, OverflowError):
+        return data  # it may be of a later version, which is the better thing to say
+
+
+def _schedule_lists(schedule: pa.Table) -> dict[str, list[Any]]:
+    lists = {}
+    for name in schedule.column_names:
+        cells = schedule[name].combine_chunks()
+        if cells.type == pa.string():
+            column = Column.encode(cells)
+            lists[name] = np.array(column.values.to_pylist(), object)[column.codes].tolist()
+        else:
+            lists[name] = to_ints(cells).tolist()
+    return lists
+
+
+def _schedule_from(lists: dict[str, list[Any]]) -> pa.Table:
+    arrays = [
+        text_array(_typed(list[str], lists[field.name]))
+        if field.type == pa.string()
+        else to_arrow(np.array(_typed(list[int], lists[field.name]), np.int32))
+        for field in SCHEDULE_SCHEMA
+    ]
+    return pa.Table.from_arrays(arrays, schema=SCHEDULE_SCHEMA)
+
+
+def _coded_columns(table: pa.Table) -> dict[str, Any]:
+    arrays = {name: table[name].combine_chunks() for name in table.column_names}
+    return {
+        name: {"values": array.dictionary.to_pylist(), "codes": to_ints(array.indices).tolist()}
+        for name, array in arrays.items()
+    }
+
+
+def _timelines_from(data: dict[str, Any]) -> pa.Table:
+    columns = {}
+    for name in timelines.COLUMNS:
+        values, codes = _typed(list[str], data[name]["values"]), _typed(list[int], data[name]["codes"])
+        if codes and not 0 <= min(codes) <= max(codes) < len(values):
+            raise ValueError("a code has no value")
+        columns[name] = Column(np.array(codes, np.int32), text_array(values))
+    for dates in data["dates"]["values"]:
+        timelines.service_from(dates)
+    return timelines.table_of(columns)
+
+
+def _plain(value: Any) -> Any:
+    """dataclasses.asdict, without its slow copies."""
+    if isinstance(value, str | int):
+        return value
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    return value
 
 
 def _typed(kind: Any, value: Any) -> Any:
     """`value` as an instance of `kind`, checked all the way down."""
+    if type(value) is kind or (kind is float and type(value) is int):
+        return value
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is UnionType:
         return None if value is None else _typed(arguments[0], value)
     if origin is Literal:
         return _typed(str, value)
     if origin in (list, tuple):
-        return origin(_typed(arguments[0], item) for item in _typed(list, value))
+        is_right = {*map(type, _typed(list, value))} <= {arguments[0]}
+        return origin(value if is_right else (_typed(arguments[0], item) for item in value))
     if origin is dict:
         return {key: _typed(arguments[1], item) for key, item in _typed(dict, value).items()}
     if isinstance(kind, type) and is_dataclass(kind):
-        kinds = get_type_hints(kind)
         # A field that an earlier release did not write keeps its default.
-        present = [field.name for field in fields(kind) if field.name in _typed(dict, value)]
-        return kind(**{name: _typed(kinds[name], value[name]) for name in present})
-    if not isinstance(value, kind):
-        raise TypeError(f"expected {kind.__name__}")
-    return value
+        kinds = _field_types(kind)
+        return kind(
+            **{name: _typed(kinds[name], item) for name, item in _typed(dict, value).items() if name in kinds}
+        )
+    raise TypeError(f"expected {kind.__name__}")
+
+
+_field_types = cache(get_type_hints)

@@ -1,6 +1,6 @@
 """What a run did to one feed."""
 
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
@@ -109,6 +109,12 @@ class Report:
     compacted: Compacted | None = None
     base: str | None = None
     """The file name of the archive that this one builds on."""
+    timelines: pa.Table | None = field(default=None, repr=False)
+    """The input's departures as riders see them, for the page."""
+
+    def without_schedules(self) -> "Report":
+        """Without the two tables that are most of its size."""
+        return replace(self, schedule_table=None, timelines=None)
 
     @property
     def status(self) -> str:

@@ -22,7 +22,7 @@ _SUMMARY_SCHEMA = pa.schema(
 
 
 def check_extension(path: Path, option: str, extensions: Sequence[str] = TABLE_EXTENSIONS) -> None:
-    if path.suffix.lower() not in extensions:
+    if not path.name.lower().endswith(tuple(extensions)):
         raise UsageError(
             f"{option} {path}: the name must end in {', '.join(extensions[:-1])} or {extensions[-1]}"
         )

@@ -1,0 +1,180 @@
+"""Sets of dates, the kinds of day that services make, and what people call them."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import compress
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from ttcompress.common.words import count, listed
+from ttcompress.gtfs.calendar import Service, weekday_of
+from ttcompress.gtfs.spec import WEEKDAYS
+from ttcompress.tables.arrays import Ints, Mask
+
+Key = TypeVar("Key", bound=Hashable)
+
+_MOST_LISTED = 3  # dates
+_HOLIDAYS = 20
+"""A brief name leaves out exceptions as rare as one day in this many."""
+_USUAL_WEEKS = {(0, 1, 2, 3, 4): "weekdays", (5, 6): "weekends", (0, 1, 2, 3, 4, 5, 6): "every day"}
+
+
+@dataclass(frozen=True)
+class Days:
+    """Dates as progressions of step 7, so that a calendar may run to the year 9999. There is at least one."""
+
+    weekly: tuple[range, ...]
+    """Sorted by their first days, which are numbered as by date.toordinal()."""
+
+    def __len__(self) -> int:
+        return sum(map(len, self.weekly))
+
+    @property
+    def first(self) -> int:
+        return self.weekly[0][0]
+
+    @property
+    def last(self) -> int:
+        return max(each[-1] for each in self.weekly)
+
+    def span(self) -> str:
+        return iso(self.first) if len(self) == 1 else f"{iso(self.first)} to {iso(self.last)}"
+
+    def name(self) -> str:
+        """Such as `weekdays, 2026-01-05 to 2026-06-26, except 2026-05-01`."""
+        return ", ".join(self.words())
+
+    def words(self, within: range | None = None) -> list[str]:
+        """The kind of day, and then what narrows it. Inside a known period that is brief."""
+        if len(self) <= _MOST_LISTED and within is None:
+            return [self._listed()]
+        weekdays = [day for day in range(7) if self._is_usual_on(day)]
+        if len(self) <= _MOST_LISTED and (len(self) == 1 or not self._fills(weekdays, within)):
+            return [self._listed()]
+        if not weekdays:
+            return [self._scattered(), self.span()]
+        usual = self._on(weekdays)
+        words = [_week_name(weekdays), *usual._limits(weekdays, within)]
+        missing = usual._gaps(weekdays)
+        if missing and (within is None or len(missing) * _HOLIDAYS > len(usual)):
+            words.append(f"except {missing._few('date')}")
+        if others := self._on(set(range(7)).difference(weekdays)):
+            words.append(f"and {others._few('other date')}")
+        return words
+
+    def _on(self, weekdays: Iterable[int]) -> "Days":
+        wanted = set(weekdays)
+        return Days(tuple(each for each in self.weekly if (each[0] - 1) % 7 in wanted))
+
+    def _is_usual_on(self, weekday: int) -> bool:
+        return 2 * len(self._on([weekday])) > len(_weekly(weekday, range(self.first, self.last + 1)))
+
+    def _fills(self, weekdays: Sequence[int], period: range | None) -> bool:
+        return period is not None and sum(len(_weekly(day, period)) for day in weekdays) == len(self)
+
+    def _limits(self, weekdays: Sequence[int], within: range | None) -> list[str]:
+        if within is None:
+            return [self.span()]
+        late, early = (
+            sum(len(_weekly(day, outside)) for day in weekdays) * _HOLIDAYS > len(self)
+            for outside in (range(within.start, self.first), range(self.last + 1, within.stop))
+        )
+        if late and early:
+            return [self.span()]
+        return [f"from {iso(self.first)}"] if late else [f"until {iso(self.last)}"] if early else []
+
+    def _gaps(self, weekdays: Sequence[int]) -> "Days":
+        gaps: list[range] = []
+        for weekday in weekdays:
+            whole = _weekly(weekday, range(self.first, self.last + 1))
+            own = self._on([weekday]).weekly
+            starts, stops = (
+                (whole.start, *(each[-1] + 7 for each in own)),
+                (*(each[0] for each in own), whole.stop),
+            )
+            gaps += filter(None, (range(start, stop, 7) for start, stop in zip(starts, stops, strict=True)))
+        return Days(tuple(sorted(gaps, key=lambda each: each.start)))
+
+    def _dates(self) -> list[int]:
+        return sorted(day for each in self.weekly for day in each)
+
+    def _listed(self) -> str:
+        return listed([f"{WEEKDAYS[(day - 1) % 7][:3].title()} {iso(day)}" for day in self._dates()])
+
+    def _few(self, noun: str) -> str:
+        return listed([*map(iso, self._dates())]) if len(self) < _MOST_LISTED else count(len(self), noun)
+
+    def _scattered(self) -> str:
+        weekdays = {(each[0] - 1) % 7 for each in self.weekly}
+        noun = (
+            WEEKDAYS[min(weekdays)].title()
+            if len(weekdays) == 1
+            else "weekday"
+            if max(weekdays) < 5
+            else "date"
+        )
+        return count(len(self), noun)
+
+
+class Almanac(Generic[Key]):
+    """Some services' dates in *slots*. A slot is one weekday over weeks in which no service changes."""
+
+    def __init__(self, services: Mapping[Key, Service]) -> None:
+        turns = np.unique(
+            np.concatenate([np.zeros(0, np.int32), *(s.turning_days() for s in services.values())])
+        )
+        days, ends = (turns[:-1, None] + np.arange(7)).ravel(), np.repeat(turns[1:], 7)
+        self.first: Ints = days[days < ends]
+        """Each slot's first day, in rising order."""
+        self.sizes: Ints = (ends[days < ends] - self.first + 6) // 7
+        self.weekday = weekday_of(self.first)
+        self._running = {key: np.packbits(each.runs_on_days(self.first)) for key, each in services.items()}
+
+    def slots_of(self, services: Iterable[Key]) -> Mask:
+        """Where any of them runs."""
+        return np.logical_or.reduce(self._table([*services]))
+
+    def kinds(self, services: Sequence[Key]) -> list[tuple[list[Key], Ints]]:
+        """Each choice of `services` that run together, with its slots. One may be the choice of none."""
+        table = self._table(services)
+        slots: dict[bytes, list[int]] = {}
+        for slot, column in enumerate(np.packbits(table, axis=0).T):
+            slots.setdefault(column.tobytes(), []).append(slot)
+        return [
+            ([*compress(services, table[:, each[0]].tolist())], np.array(each)) for each in slots.values()
+        ]
+
+    def days(self, slots: Ints | Mask | Sequence[int]) -> Days:
+        chosen = np.unique(np.arange(len(self.first))[slots])
+        start_by_stop: dict[int, int] = {}
+        for first, size in zip(self.first[chosen].tolist(), self.sizes[chosen].tolist(), strict=True):
+            start_by_stop[first + 7 * size] = start_by_stop.pop(first, first)
+        ends = sorted((start, stop) for stop, start in start_by_stop.items())
+        return Days(tuple(range(start, stop, 7) for start, stop in ends))
+
+    def _table(self, services: Sequence[Key]) -> Mask:
+        nowhere = np.zeros((len(self.first) + 7) // 8, np.uint8)
+        packed = np.array([self._running.get(key, nowhere) for key in services], np.uint8)
+        rows = packed.reshape(len(services), len(nowhere))
+        return np.unpackbits(rows, axis=1, count=len(self.first)).view(np.bool_)
+
+
+def iso(day: int) -> str:
+    return date.fromordinal(day).isoformat()
+
+
+def _weekly(weekday: int, period: range) -> range:
+    return range(period.start + (weekday + 1 - period.start) % 7, period.stop, 7)
+
+
+def _week_name(weekdays: Sequence[int]) -> str:
+    if usual := _USUAL_WEEKS.get(tuple(weekdays)):
+        return usual
+    names = [WEEKDAYS[day].title() for day in weekdays]
+    if len(names) <= 2:
+        return listed([f"{name}s" for name in names])
+    if weekdays[-1] - weekdays[0] < len(weekdays):
+        return f"{names[0]} to {names[-1]}"
+    return listed([name[:3] for name in names])
