@@ -20,6 +20,11 @@ main()
 """
 
 
+def heed_ctrl_c():
+    """A suite that is started in the background passes SIGINT on as ignored."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def listing():
     return sorted(path.name for path in Path().iterdir())
 
@@ -91,7 +96,8 @@ def test_a_signal_while_writing_leaves_the_earlier_output(name):
     Path("out.zip").write_bytes(b"earlier")
     arguments = ["run", str(TOWN), "-o", "out.zip", "--force"]
     number = str(signal.Signals[name].value)
-    result = subprocess.run([sys.executable, "-c", INTERRUPTED_RUN, *arguments, number], capture_output=True)
+    command = [sys.executable, "-c", INTERRUPTED_RUN, *arguments, number]
+    result = subprocess.run(command, capture_output=True, preexec_fn=heed_ctrl_c)
     assert result.returncode != 0
     assert b"Traceback" not in result.stderr
     assert Path("out.zip").read_bytes() == b"earlier"

@@ -6,8 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from ttcompress.batch.receipts import id_map_path
-from ttcompress.common.errors import FeedError, UsageError
+from ttcompress.common.errors import FeedError, OutputError, UsageError
 from ttcompress.common.options import Options
+from ttcompress.files.targets import Inputs, identity, real
 from ttcompress.gtfs import spec
 from ttcompress.pipeline.job import SUFFIXES, Job, feed_name
 
@@ -29,10 +30,10 @@ def plan_jobs(
     found: dict[Path, Path] = {}
     for path in inputs:
         # Earlier outputs that lie among the feeds are not feeds to compress again.
-        holds_outputs = path.resolve() == folder.resolve()
+        holds_outputs = identity(path) == identity(folder)
         for source in _feeds_in(path) if is_catalogue(path) else [path]:
             if not (holds_outputs and source.name.endswith(suffix)):
-                found.setdefault(source.resolve(), source)
+                found.setdefault(real(source), source)
     if not found:
         raise FeedError(f"{inputs[0]}: holds no feeds but earlier outputs")
 
@@ -41,15 +42,13 @@ def plan_jobs(
         Job(names[key], source, folder / (names[key] + suffix), options, force)
         for key, source in found.items()
     ]
-    for job in jobs:
-        if job.output.resolve() in found:
-            raise UsageError(
-                f"{job.output} is both an input and the output for {job.source}; choose another -o"
-            )
-    if holder := next(
-        (path for path in (folder.resolve(), *folder.resolve().parents) if path in found), None
-    ):
-        raise UsageError(f"-o {folder} lies inside the input {found[holder]}; choose another")
+    # Each job minds its own input, but not those of the others.
+    everything = Inputs(path for job in jobs for path in job.inputs)
+    try:
+        for job in jobs:
+            everything.check_apart(job.output)
+    except OutputError as error:
+        raise UsageError(str(error)) from None
     return [replace(job, id_map=id_map_path(job)) for job in jobs] if id_maps else jobs
 
 

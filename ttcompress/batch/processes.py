@@ -19,6 +19,7 @@ from ttcompress.common.process import prepare_process
 
 Result = TypeVar("Result")
 
+_GRACE_SECONDS = 0.3  # shorter than the parent's, which waits for its workers
 _IDLE_MEMORY = 250 * 2**20
 _MEMORY_PER_ZIPPED_BYTE = 25
 _CONTAINER_MEMORY = Path("/sys/fs/cgroup/memory.max")
@@ -83,8 +84,8 @@ class _Worker:
 
 
 def _serve(pipe: Connection) -> None:
-    prepare_process()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    prepare_process(_GRACE_SECONDS)
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     while True:
         try:

@@ -2,13 +2,17 @@
 
 import hashlib
 import json
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
 from ttcompress.common.errors import FeedError
-from ttcompress.files.atomic import publishing
+from ttcompress.common.stopping import finally_even_if_stopped
+from ttcompress.files.atomic import being_written, publishing
+from ttcompress.files.locks import Busy, lock_names
 from ttcompress.files.members import name_bytes
+from ttcompress.files.targets import identity, unwritable
 from ttcompress.pipeline.job import Job
 from ttcompress.report.json_view import as_dict, from_dict
 from ttcompress.report.model import Report
@@ -33,8 +37,22 @@ class Receipt:
     def exists(self) -> bool:
         return self.path.is_file()
 
-    def claim(self) -> None:
-        self._write({})
+    @contextmanager
+    def claiming(self) -> Iterator[None]:
+        """A run that fails takes its claim back, or --resume would replace a file that is not the batch's."""
+        if self.exists():
+            yield
+            return
+        before = identity(self.job.output)
+
+        def withdraw() -> None:
+            with suppress(OSError):
+                if identity(self.job.output) == before and self.path.read_bytes() == b"{}":
+                    self.path.unlink()
+
+        with finally_even_if_stopped(withdraw):
+            self._write({})
+            yield
 
     def complete(self, report: Report) -> None:
         self._write({"request": self.request, "results": self._results(), "report": as_dict(report)})
@@ -55,6 +73,21 @@ class Receipt:
     def _write(self, content: dict[str, object]) -> None:
         with publishing(self.path) as draft:
             draft.write_text(json.dumps(content), encoding="ascii")
+
+
+@contextmanager
+def reserving(jobs: Sequence[Job]) -> Iterator[None]:
+    """Keep other batches from these outputs, which lie in one folder, so that two do not share them out."""
+    folder = jobs[0].output.parent
+    with ExitStack() as stack:
+        try:
+            (folder / FOLDER).mkdir(parents=True, exist_ok=True)
+            stack.enter_context(lock_names(folder / FOLDER / "lock", [job.output.name for job in jobs]))
+        except Busy as busy:
+            raise being_written(folder / str(busy)) from None
+        except OSError as error:
+            raise unwritable(folder, error) from None
+        yield
 
 
 def id_map_path(job: Job) -> Path:

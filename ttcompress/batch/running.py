@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from ttcompress.batch.receipts import Receipt
+from ttcompress.batch.receipts import Receipt, id_map_path
 from ttcompress.common.errors import Error, describe
 from ttcompress.pipeline.feeds import stored_size
 from ttcompress.pipeline.job import Job, run_job
@@ -62,8 +62,10 @@ def _run_remembering(job: Job, settings: Settings, run: Callable[[Job], Report])
         return Outcome(report, skipped=True)
     if settings.resume and receipt.exists():
         job = replace(job, force=True)
-    elif job.force or not job.output.exists():
-        receipt.claim()
-    report = run(job)
-    receipt.complete(report)
+    if job.id_map == id_map_path(job) and not job.output.exists():
+        id_map_path(job).unlink(missing_ok=True)  # it belonged to an output that is gone
+    job.check_targets()
+    with receipt.claiming():
+        report = run(job)
+        receipt.complete(report)
     return Outcome(report)

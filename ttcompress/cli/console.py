@@ -1,14 +1,18 @@
 """Results go to standard output; progress, warnings and errors to standard error."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+import typer
+
+from ttcompress.common.stopping import finally_even_if_stopped
 from ttcompress.common.words import printable
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
+    from ttcompress.report.layout import View
 
 
 def say(line: str) -> None:
@@ -28,10 +32,9 @@ def warn(warnings: Iterable[str], about: str = "") -> None:
         complain("warning", f"{about}: {warning}" if about else warning)
 
 
-def display(view: "RenderableType") -> None:
-    from rich.console import Console
-
-    Console(highlight=False).print(view)
+def display(view: "View") -> None:
+    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb" or not sys.stdout.isatty()
+    typer.echo(view.text(colour=not plain))  # unlike print, this makes the colours work on Windows
 
 
 @contextmanager
@@ -49,6 +52,8 @@ def progress_bar(steps: int) -> Iterator[Callable[[int, str], None]]:
         TimeElapsedColumn(),
         TextColumn("{task.description}", markup=False),
     )
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    with finally_even_if_stopped(bar.stop):  # or the cursor would stay hidden
+        bar.start()
         task = bar.add_task("", total=steps)
         yield lambda done, label: bar.update(task, completed=done, description=printable(label))

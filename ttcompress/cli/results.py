@@ -1,13 +1,17 @@
 """Everything that `run` gives besides the feeds: reports, the schedule and a batch's id map."""
 
 import sys
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
+from ttcompress.batch.leftovers import is_earlier_result
 from ttcompress.cli.console import display
-from ttcompress.common.errors import UsageError
-from ttcompress.files.atomic import check_target, check_writable
+from ttcompress.common.errors import FeedError, OutputError
+from ttcompress.files.targets import check_distinct, check_target, check_writable, real
+from ttcompress.pipeline.feeds import open_feed
 from ttcompress.pipeline.job import Job
 from ttcompress.report.files import REPORT_EXTENSIONS, save_reports
 from ttcompress.report.json_view import to_json
@@ -25,6 +29,7 @@ class Results:
     schedule: Path | None
     id_map: Path | None
     is_batch: bool
+    _replaceable: set[Path] = field(default_factory=set)
 
     @property
     def need_schedules(self) -> bool:
@@ -32,34 +37,56 @@ class Results:
             path.suffix.lower() not in TABLE_EXTENSIONS for path in self.reports
         )
 
-    def check_targets(self, jobs: Sequence[Job], *, force: bool) -> None:
+    def check_targets(self, jobs: Sequence[Job], *, force: bool, resume: bool = False) -> None:
         """Before the work, so that a night's batch does not end in a refusal."""
-        files: list[tuple[str, Path, Sequence[str]]]
-        files = [("--report", path, REPORT_EXTENSIONS) for path in self.reports if path != STANDARD_OUTPUT]
+        files = [("--report", path) for path in self.reports if path != STANDARD_OUTPUT]
         others = {"--schedule": self.schedule, "--id-map": self.id_map}
-        files += [(option, path, TABLE_EXTENSIONS) for option, path in others.items() if path]
-        if len({path.resolve() for _, path, _ in files}) < len(files):
-            raise UsageError("one file is named for two outputs; give each its own")
-        for option, path, extensions in files:
-            check_extension(path, option, extensions)
-        for _, path, _ in files:
-            check_target(path, [job.source for job in jobs], force=force)
+        files += [(option, path) for option, path in others.items() if path]
+        check_distinct([*(("-o", path) for job in jobs for path in _places(job, files)), *files])
+        for option, path in files:
+            check_extension(path, option, REPORT_EXTENSIONS if option == "--report" else TABLE_EXTENSIONS)
+        for _, path in files:
+            if force or (resume and is_earlier_result(path)):
+                self._replaceable.add(path)
+            check_target(path, [each for job in jobs for each in job.inputs], force=path in self._replaceable)
             check_writable(path)
 
     def deliver(self, jobs: Sequence[Job], reports: Sequence[Report]) -> None:
-        done = [(job, report) for job, report in zip(jobs, reports, strict=True) if report.error is None]
-        if done and self.is_batch and self.id_map:
-            maps = [(job.name, read_parquet(job.id_map)) for job, _ in done if job.id_map]
-            write_table(of_feeds(maps), self.id_map)
-        if done and self.schedule:
-            schedules = [(job.name, exported(report.schedule_table)) for job, report in done]
-            write_table(of_feeds(schedules) if self.is_batch else schedules[0][1], self.schedule)
-        for path in self.reports:
-            if path != STANDARD_OUTPUT:
-                save_reports(reports, path)
+        """A file that cannot be written does not cost the others."""
+        failures = []
+        for path, write in self._writers(jobs, reports).items():
+            try:
+                check_target(path, [], force=path in self._replaceable)  # it may have been taken meanwhile
+                write(path)
+            except OutputError as error:
+                failures.append(str(error))
         if STANDARD_OUTPUT in self.reports:
             sys.stdout.write(to_json(reports))
         elif self.is_batch:
             display(batch_view(reports))
-        elif done:
+        elif reports[0].error is None:
             display(feed_view(reports[0]))
+        if failures:
+            raise OutputError("; ".join(failures))
+
+    def _writers(self, jobs: Sequence[Job], reports: Sequence[Report]) -> dict[Path, Callable[[Path], None]]:
+        done = [(job, report) for job, report in zip(jobs, reports, strict=True) if report.error is None]
+        writers: dict[Path, Callable[[Path], None]] = {}
+        if done and self.is_batch and self.id_map:
+            maps = [(job.name, read_parquet(job.id_map)) for job, _ in done if job.id_map]
+            writers[self.id_map] = partial(write_table, of_feeds(maps))
+        if done and self.schedule:
+            schedules = [(job.name, exported(report.schedule_table)) for job, report in done]
+            table = of_feeds(schedules) if self.is_batch else schedules[0][1]
+            writers[self.schedule] = partial(write_table, table)
+        saved = [path for path in self.reports if path != STANDARD_OUTPUT]
+        return writers | dict.fromkeys(saved, partial(save_reports, reports))
+
+
+def _places(job: Job, files: Sequence[tuple[str, Path]]) -> list[Path]:
+    """The paths that a job's output takes. A report may lie in a feed's folder, under a name of its own."""
+    if not job.writes_folder or not any(real(job.output) in real(path).parents for _, path in files):
+        return [job.output]
+    with suppress(FeedError), ExitStack() as stack:
+        return [job.output / name for name in open_feed(job.source, job.options, stack).files]
+    return []  # the job will fail, and say why

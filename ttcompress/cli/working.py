@@ -6,6 +6,7 @@ from functools import partial
 
 from ttcompress.batch.cluster import dask_executor
 from ttcompress.batch.processes import Processes, default_workers, usable_cores
+from ttcompress.batch.receipts import reserving
 from ttcompress.batch.running import Outcome, Settings, attempt, input_size, run_batch
 from ttcompress.cli.console import complain, note, progress_bar, warn
 from ttcompress.common.words import byte_size
@@ -41,17 +42,21 @@ def work_in_batch(
         else Processes(workers or default_workers([*map(input_size, jobs)]))
     )
     reports: dict[Job, Report] = {}
-    with pool as executor, progress_bar(len(jobs)) as advance:
+    with (
+        reserving(jobs) if settings.receipts else nullcontext(),
+        pool as executor,
+        progress_bar(len(jobs)) as advance,
+    ):
         advance(0, f"0 of {len(jobs):,} feeds")
         for job, outcome in run_batch(jobs, executor, settings):
             reports[job] = outcome.report
             advance(len(reports), f"{len(reports):,} of {len(jobs):,} feeds")
-            note(f"[{len(reports)}/{len(jobs)}] {job.name}: {_ending(outcome)}")
+            note(f"[{len(reports)}/{len(jobs)}] {job.name}: {ending(outcome)}")
             warn([] if outcome.skipped else outcome.report.warnings, job.name)
     return [reports[job] for job in jobs]
 
 
-def _ending(outcome: Outcome) -> str:
+def ending(outcome: Outcome) -> str:
     report = outcome.report
     if report.error is not None:
         return f"failed: {report.error}"

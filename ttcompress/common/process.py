@@ -2,16 +2,15 @@
 
 import gc
 import os
-import signal
-import sys
+
+from ttcompress.common.stopping import stop_on_signals
 
 
-def prepare_process() -> None:
+def prepare_process(grace_seconds: float = 0.8) -> None:
     # Nothing here multiplies large matrices, and starting the threads for it takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # With one allocator, NumPy reuses what Arrow has freed.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # The solvers make many small objects and no cycles, so frequent collection only costs time.
     gc.set_threshold(100_000)
-    # Unwinding the stack is what removes unfinished outputs.
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    stop_on_signals(grace_seconds)

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from ttcompress.common.errors import UsageError
 from ttcompress.common.options import Format, Options
-from ttcompress.files.atomic import check_target, publishing
 from ttcompress.files.output import is_zip
+from ttcompress.files.targets import check_distinct, check_target
 from ttcompress.pipeline.feeds import open_feed, stored_size
 from ttcompress.pipeline.id_map import as_arrow
+from ttcompress.pipeline.outputs import publishing_feed, stray_warnings
 from ttcompress.pipeline.to_gtfs import Work, write_gtfs
 from ttcompress.report.model import Report, Size
 from ttcompress.report.tables import check_extension, write_table
@@ -50,9 +51,28 @@ class Job:
             output = (output or Path()) / (name + SUFFIXES[options.format])
         return cls(name, source, output, options, force, id_map)
 
+    @property
+    def inputs(self) -> list[Path]:
+        base = self.options.base
+        return [self.source, Path(base)] if base and Path(base).is_file() else [self.source]
+
+    @property
+    def writes_folder(self) -> bool:
+        return self.options.format == "gtfs" and not is_zip(self.output)
+
+    def check_targets(self) -> None:
+        if self.id_map:
+            check_distinct([("-o", self.output), ("--id-map", self.id_map)])
+            check_target(self.id_map, self.inputs, force=self.force)
+        check_target(self.output, self.inputs, force=self.force, folder=self.writes_folder)
+
     def absolute(self) -> "Job":
         id_map = self.id_map and self.id_map.absolute()
-        return replace(self, source=self.source.absolute(), output=self.output.absolute(), id_map=id_map)
+        base = self.options.base and str(Path(self.options.base).absolute())
+        source, output = self.source.absolute(), self.output.absolute()
+        return replace(
+            self, source=source, output=output, options=replace(self.options, base=base), id_map=id_map
+        )
 
     def report(self, error: str | None = None) -> Report:
         return Report(self.name, str(self.source), str(self.output), self.options, error)
@@ -69,21 +89,19 @@ def format_for(output: Path | None, chosen: Format | None) -> Format:
 
 def run_job(job: Job, progress: Progress = lambda stage: None, helpers: Executor | None = None) -> Report:
     """`helpers` share the solving of a large feed that is folded."""
-    is_archive = job.options.format == "ttc"
-    check_target(job.output, [job.source], force=job.force, folder=not is_archive and not is_zip(job.output))
-    if job.id_map:
-        check_target(job.id_map, [job.source, job.output], force=job.force)
+    job.check_targets()
     progress(STAGES[0])
     # Files close before the rename, and nothing is made for an input that cannot be opened.
     with ExitStack() as outputs, ExitStack() as stack:
         feed = open_feed(job.source, job.options, stack)
         report = replace(job.report(), before=Size(stored_size(job.source)))
-        draft = outputs.enter_context(publishing(job.output))
-        if is_archive:
+        draft = outputs.enter_context(publishing_feed(job.output, force=job.force))
+        if job.options.format == "ttc":
             from ttcompress.pipeline.to_archive import pack_feed
 
             return pack_feed(feed, draft, report, progress)
         report, id_map = write_gtfs(feed, draft, report, Work(stack, progress, helpers))
         if job.id_map:
+            job.check_targets()  # either path may have been taken during the work
             write_table(as_arrow(id_map), job.id_map)
-        return report
+        return replace(report, warnings=[*report.warnings, *stray_warnings(job.output, draft)])
