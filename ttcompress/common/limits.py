@@ -14,6 +14,7 @@ class Limits:
     line: int = 2**20
     columns: int = 1_000
     runs: int = 20_000_000
+    expansion: int = 2**16
 
     @classmethod
     def changed(cls, changes: Mapping[str, int] | None) -> "Limits":
@@ -41,4 +42,5 @@ _UNITS = {
     "line": "bytes in one line",
     "columns": "columns",
     "runs": "runs from frequency rows",
+    "expansion": "bytes to unpack for each byte of the archive",
 }
