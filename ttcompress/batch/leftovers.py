@@ -1,6 +1,8 @@
 """Tell the reports and tables of an earlier run, which --resume may replace, from other people's files."""
 
 import csv
+import gzip
+import zlib
 from pathlib import Path
 
 from ttcompress.common.errors import FeedError
@@ -8,7 +10,7 @@ from ttcompress.report.json_view import FORMAT
 from ttcompress.report.tables import read_parquet
 
 _OPENING = 2**12
-_SIGNS = {".json": f'"{FORMAT}"', ".html": "<title>ttcompress"}
+_SIGNS = {".json": f'"{FORMAT}"', ".gz": f'"{FORMAT}"', ".html": "<title>ttcompress"}
 # Of a report, a schedule and an id map.
 _TELLING_COLUMNS = (
     {"feed", "source", "output", "folded_trips"},
@@ -21,9 +23,9 @@ def is_earlier_result(path: Path) -> bool:
     try:
         if not path.is_file():
             return False
-        with path.open(encoding="latin-1") as file:
-            opening = file.read(_OPENING)
         suffix = path.suffix.lower()
+        with gzip.open(path) if suffix == ".gz" else path.open("rb") as file:
+            opening = file.read(_OPENING).decode("latin-1")
         if suffix in _SIGNS:
             return _SIGNS[suffix] in opening
         columns = (
@@ -31,6 +33,6 @@ def is_earlier_result(path: Path) -> bool:
             if suffix == ".csv"
             else read_parquet(path).column_names
         )
-    except (OSError, FeedError):
+    except (OSError, EOFError, zlib.error, csv.Error, FeedError):
         return False
     return any(telling.issubset(columns) for telling in _TELLING_COLUMNS)

@@ -10,6 +10,7 @@ from ttcompress.common.errors import FeedError, OutputError, UsageError
 from ttcompress.common.options import Options
 from ttcompress.files.targets import Inputs, identity, real
 from ttcompress.gtfs import spec
+from ttcompress.gtfs.locate import table_name
 from ttcompress.pipeline.job import SUFFIXES, Job, feed_name
 
 
@@ -79,7 +80,7 @@ def _feeds_in(folder: Path) -> list[Path]:
 
 
 def _is_feed_folder(folder: Path) -> bool:
-    return any(path.name.lower() in spec.TIMETABLE_FILES for path in _entries(folder))
+    return any(table_name(path.name) in spec.TIMETABLE_FILES for path in _entries(folder))
 
 
 def _entries(folder: Path) -> list[Path]:

@@ -47,7 +47,7 @@ def attempt(job: Job, settings: Settings, run: Callable[[Job], Report] = run_job
         report, skipped = _run_remembering(job, settings, run) if settings.receipts else (run(job), False)
     except Exception as error:
         return Outcome(job.report(describe(error, str(job.source))))
-    return Outcome(report if settings.schedules else replace(report, schedule_table=None), skipped)
+    return Outcome(report if settings.schedules else report.without_schedules(), skipped)
 
 
 def input_size(job: Job) -> int:

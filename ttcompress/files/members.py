@@ -1,33 +1,20 @@
 """The files inside a zip or a folder, as they are: every name and every byte."""
 
-import copy
-import lzma
 import os
 import re
-import struct
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import IO, cast
-
-from isal import igzip_lib, isal_zlib
+from typing import IO
 
 from ttcompress.common.errors import FeedError
 from ttcompress.common.limits import Limits
+from ttcompress.files.zip_reader import ZipEntry, zip_entries
 
 CHUNK = 2 * 2**20
-UTF8_NAME = 0x800
-
-_ENCRYPTED = 0x1
-_DEFLATE64 = 9
-# What zipfile and its decompressors raise on damaged input.
-_DAMAGE = (
-    *(zipfile.BadZipFile, cast(type[Exception], igzip_lib.IsalError), lzma.LZMAError, struct.error),
-    *(EOFError, OSError, ValueError, OverflowError, NotImplementedError),
-)
 
 Chunks = Callable[[], Iterator[bytes]]
 
@@ -84,11 +71,7 @@ def open_members(path: Path, limits: Limits, stack: ExitStack) -> list[Member]:
 
 
 def zip_members(file: IO[bytes], label: str, limits: Limits) -> list[Member]:
-    try:
-        archive = zipfile.ZipFile(file)
-    except _DAMAGE:
-        raise FeedError(f"{label}: not a zip, or a damaged or cut-off one; fetch it again") from None
-    return within_limits((_zip_member(archive, info, label) for info in archive.infolist()), label, limits)
+    return within_limits(map(_zip_member, zip_entries(file, label, CHUNK)), label, limits)
 
 
 def file_member(path: Path, name: str) -> Member:
@@ -142,82 +125,9 @@ def _file_chunks(path: Path) -> Iterator[bytes]:
         raise FeedError(f"{path}: cannot be read ({error.strerror})") from None
 
 
-def _zip_member(archive: zipfile.ZipFile, info: zipfile.ZipInfo, label: str) -> Member:
-    name = info.filename if info.flag_bits & UTF8_NAME else name_from(info.orig_filename.encode("cp437"))
-    if info.flag_bits & _ENCRYPTED:
-        raise FeedError(f"{label}: {name} is encrypted; unzip it with its password and give the folder")
-
-    def guarded(read: Callable[[zipfile.ZipFile, zipfile.ZipInfo], Iterator[bytes]], size: int) -> Chunks:
-        def chunks() -> Iterator[bytes]:
-            try:
-                left = size
-                for chunk in read(archive, info):
-                    left -= len(chunk)
-                    if left < 0:
-                        break
-                    yield chunk
-                if left:
-                    raise ValueError("its size is not the stated one")
-            except _DAMAGE as error:
-                cause = str(error) or "it ends early"
-                raise FeedError(
-                    f"{label}: {name} cannot be unzipped ({cause}); fetch the zip again"
-                ) from None
-
-        return chunks
-
-    read = {zipfile.ZIP_DEFLATED: _inflate, _DEFLATE64: _inflate64}.get(info.compress_type, _unzipped)
-    deflated = None
-    if info.compress_type == zipfile.ZIP_DEFLATED:
-        deflated = Deflated(info.compress_size, guarded(_as_stored, info.compress_size))
-    return Member(name, info.file_size, guarded(read, info.file_size), deflated, info.compress_size)
-
-
-def _unzipped(archive: zipfile.ZipFile, info: zipfile.ZipInfo, chunk_size: int = CHUNK) -> Iterator[bytes]:
-    with archive.open(info) as file:
-        while chunk := file.read(chunk_size):
-            yield chunk
-
-
-def _as_stored(archive: zipfile.ZipFile, info: zipfile.ZipInfo, chunk_size: int = CHUNK) -> Iterator[bytes]:
-    """zipfile hands over the compressed bytes when told that they are plain and have no checksum."""
-    stored = copy.copy(info)
-    stored.compress_type, stored.file_size = zipfile.ZIP_STORED, info.compress_size
-    del stored.CRC
-    return _unzipped(archive, stored, chunk_size)
-
-
-def _inflate(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Iterator[bytes]:
-    """ISA-L inflates about three times as fast as zipfile's zlib."""
-
-    def pieces() -> Iterator[bytes]:
-        inflater = igzip_lib.IgzipDecompressor()
-        for piece in _as_stored(archive, info):
-            while not inflater.eof and (piece or not inflater.needs_input):
-                yield inflater.decompress(piece, CHUNK)
-                piece = b""
-
-    return _checked_chunks(pieces(), info.CRC)
-
-
-def _inflate64(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> Iterator[bytes]:
-    import inflate64
-
-    # inflate64 cannot cap its output, so it is fed little at a time.
-    return _checked_chunks(map(inflate64.Inflater().inflate, _as_stored(archive, info, 2048)), info.CRC)
-
-
-def _checked_chunks(pieces: Iterable[bytes], expected_crc: int) -> Iterator[bytes]:
-    """Small pieces are joined, as a reader expects a whole header in the first chunk."""
-    pending: list[bytes] = []
-    size = crc = 0
-    for piece in pieces:
-        pending.append(piece)
-        size, crc = size + len(piece), isal_zlib.crc32(piece, crc)
-        if size >= CHUNK:
-            yield b"".join(pending)
-            pending, size = [], 0
-    if crc != expected_crc:
-        raise ValueError("bad checksum")
-    if size:
-        yield b"".join(pending)
+def _zip_member(entry: ZipEntry) -> Member:
+    info = entry.info
+    deflated = (
+        Deflated(info.compress_size, entry.stored) if info.compress_type == zipfile.ZIP_DEFLATED else None
+    )
+    return Member(entry.name, info.file_size, entry.chunks, deflated, info.compress_size)

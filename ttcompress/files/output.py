@@ -1,12 +1,14 @@
 """Write members to a zip or a folder."""
 
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
 
+from ttcompress.common.errors import OutputError
 from ttcompress.common.memory import release_memory
-from ttcompress.files.members import Member
+from ttcompress.files.members import Member, file_member
 from ttcompress.files.zip_writer import NORMAL_LEVEL, Entry, compress_member, write_zip
 
 
@@ -23,11 +25,13 @@ class Output:
         self._members: list[Future[Member]] = []
         self._entries: list[Future[Entry]] = []
         self._threads = ThreadPoolExecutor(2)
+        self._is_closed = False
 
     def __enter__(self) -> "Output":
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self._is_closed = True
         self._threads.shutdown(cancel_futures=True)
 
     def add(self, member: Member) -> None:
@@ -35,7 +39,7 @@ class Output:
 
     def add_later(self, make: Callable[[], Member]) -> None:
         if self.zipped:
-            self._entries.append(self._threads.submit(lambda: compress_member(make(), self.level)))
+            self._entries.append(self._threads.submit(self._compress, make))
         else:
             self._members.append(self._threads.submit(make))
 
@@ -49,11 +53,33 @@ class Output:
             return
         path.mkdir()
         for member in (future.result() for future in self._members):
-            target = path / member.name
-            if member.name.endswith("/"):
-                target.mkdir(parents=True, exist_ok=True)
-                continue
-            target.parent.mkdir(parents=True, exist_ok=True)
-            # Exclusive, so that two members of one name cannot silently become one file.
-            with target.open("xb") as file:
-                file.writelines(member.chunks())
+            _unpack(member, path)
+
+    def _compress(self, make: Callable[[], Member]) -> Entry:
+        member = make()
+
+        def chunks() -> Iterator[bytes]:
+            for chunk in member.chunks():
+                if self._is_closed:
+                    raise CancelledError
+                yield chunk
+
+        return compress_member(replace(member, chunks=chunks), self.level)
+
+
+def _unpack(member: Member, root: Path) -> None:
+    """A zip may hold one name twice. A folder can only if the bytes are the same too."""
+    path = root / member.name
+    try:
+        if member.name.endswith("/") and not member.size:
+            path.mkdir(parents=True, exist_ok=True)
+            return
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("xb") as file:
+            file.writelines(member.chunks())
+    except (FileExistsError, NotADirectoryError, IsADirectoryError):
+        if member.name.endswith("/") or not (path.is_file() and member.same_bytes(file_member(path, ""))):
+            raise OutputError(
+                f"{member.name}: another member takes that name, and a folder cannot hold both; "
+                "give -o a name that ends in .zip"
+            ) from None

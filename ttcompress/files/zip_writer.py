@@ -10,14 +10,15 @@ import zlib
 from collections.abc import Iterable
 from typing import IO, NamedTuple
 
-import deflate
-
-from ttcompress.files.members import UTF8_NAME, Member, name_bytes
+from ttcompress.files.deflate_libraries import crc32, deflated
+from ttcompress.files.deflate_pieces import PIECE, deflated_in_pieces
+from ttcompress.files.members import Member, name_bytes
+from ttcompress.files.zip_reader import UTF8_NAME
 
 NORMAL_LEVEL = 7  # libdeflate's lowest level that beats zlib's default on timetables
 QUICK_LEVEL = 5
+BEST_LEVEL = 12
 _SMALL = 2**19  # small enough to try zlib as well
-_LARGE = 2**27  # libdeflate does not stream, so past this size zlib saves memory
 _ZIP64_FROM = 0xFFFFFFFF
 _FIRST_DAY = 0x21  # 1980-01-01, the earliest date that a zip can hold
 
@@ -32,26 +33,29 @@ class Entry(NamedTuple):
 
 def compress_member(member: Member, level: int = NORMAL_LEVEL) -> Entry:
     """The smallest of the member as it is, deflated anew, and as its own zip had it."""
-    if member.size <= _LARGE:
-        plain = member.read()
-        crc = deflate.crc32(plain)
-        ways = [
-            (zipfile.ZIP_STORED, [plain]),
-            (zipfile.ZIP_DEFLATED, [deflate.deflate_compress(plain, level)]),
-        ]
-        if member.size <= _SMALL and level == NORMAL_LEVEL:
-            ways.append((zipfile.ZIP_DEFLATED, [zlib.compress(plain, wbits=-15)]))
-        method, data = min(ways, key=lambda way: len(way[1][0]))
+    if _is_large(member.size, level):
+        crc, data = deflated_in_pieces(member.chunks(), level)
     else:
-        compressor = zlib.compressobj(wbits=-15)
-        method, crc, data = zipfile.ZIP_DEFLATED, 0, []
-        for chunk in member.chunks():
-            crc = deflate.crc32(chunk, crc)
-            data.append(compressor.compress(chunk))
-        data.append(compressor.flush())
-    if member.deflated and member.deflated.size < sum(map(len, data)):
-        method, data = zipfile.ZIP_DEFLATED, list(member.deflated.chunks())
+        crc, data = _deflated_whole(member, level)
+    method, size = zipfile.ZIP_DEFLATED, sum(map(len, data))
+    if member.deflated and member.deflated.size < min(size, member.size):
+        data = list(member.deflated.chunks())
+    elif member.size <= size:
+        method, data = zipfile.ZIP_STORED, list(member.chunks())
     return Entry(member.name, member.size, crc, method, data)
+
+
+def _is_large(size: int, level: int) -> bool:
+    """Joining pieces takes about as long as a quick level does, but little beside a slow one."""
+    return size > (PIECE if level > NORMAL_LEVEL else 4 * PIECE)
+
+
+def _deflated_whole(member: Member, level: int) -> tuple[int, list[bytes]]:
+    plain = member.read()
+    ways = [deflated(plain, level)]
+    if member.size <= _SMALL and level >= NORMAL_LEVEL:
+        ways.append(zlib.compress(plain, wbits=-15))
+    return crc32(plain, 0), [min(ways, key=len)]
 
 
 def write_zip(file: IO[bytes], entries: Iterable[Entry]) -> None:
