@@ -18,7 +18,7 @@ from ttcompress.common.process import prepare_process
 STAGES = {
     "read": ("timetable.model", "Timetable", "read"),
     "pin and group": ("fold.folding", "Folding", "__init__"),
-    "solve": ("progressions.similar", "cover"),
+    "solve": ("fold.plan", "cover_sets"),
     "lay out templates": ("fold.folding", "make_plan"),
     "build the tables": ("fold.folding", "Folding", "tables"),
     "compress and write": ("files.output", "Output", "write"),

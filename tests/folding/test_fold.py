@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -22,7 +23,6 @@ from tests.support import (
     with_column,
 )
 from ttcompress.fold import plan
-from ttcompress.fold.templates import Window
 
 FREQUENCY_HEADER = "trip_id,start_time,end_time,headway_secs,exact_times\n"
 
@@ -127,11 +127,17 @@ def test_blank_times_stay_blank():
 @pytest.mark.parametrize(
     ("files", "reason"),
     [
-        (hourly(transfers="from_trip_id,to_trip_id,transfer_type\nt2,,4\n"), "named in transfers.txt"),
-        (hourly(route_patterns="pattern_id,representative_trip_id\np,t2\n"), "named in route_patterns.txt"),
+        (
+            hourly(transfers="from_trip_id,to_trip_id,transfer_type\nt2,,4\n"),
+            "named in transfers.txt (from_trip_id)",
+        ),
+        (
+            hourly(route_patterns="pattern_id,representative_trip_id\np,t2\n"),
+            "named in route_patterns.txt (representative_trip_id)",
+        ),
         (
             hourly(translations="table_name,record_id,translation\ntrips,t2,x\nstops,t3,y\n"),
-            "named in translations.txt",
+            "named in translations.txt (record_id)",
         ),
         (
             hourly(frequencies=FREQUENCY_HEADER + "t2,08:00:00,09:00:00,600,0\n"),
@@ -215,7 +221,7 @@ def test_the_samples_fold_to_valid_gtfs_the_same_way_every_time(sample, options)
 
 
 def test_a_wrong_plan_is_caught_before_the_output_gets_its_name(monkeypatch, tmp_path):
-    monkeypatch.setattr(plan, "windows", lambda template: [Window(6 * HOUR, 11 * HOUR, HOUR)])
+    monkeypatch.setattr(plan, "windows", lambda rows: np.array([[6 * HOUR, 11 * HOUR, HOUR]]))
     with pytest.raises(ttcompress.OutputError, match=r"failed its check.*11:00:00"):
         fold(hourly())
     assert [path.name for path in tmp_path.iterdir()] == ["feed.zip"]

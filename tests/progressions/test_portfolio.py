@@ -1,7 +1,5 @@
 import json
 import random
-from concurrent.futures import Executor, Future
-from unittest.mock import Mock
 
 import pytest
 from hypothesis import given
@@ -10,7 +8,7 @@ from hypothesis import strategies as st
 from tests.progressions.oracle import assert_covers, number_sets, optimum
 from tests.support import SHARED, needs_shared
 from ttcompress import UsageError, cover
-from ttcompress.progressions import bounds, cover_all, milp, set_cover, similar
+from ttcompress.progressions import bounds, milp, set_cover
 from ttcompress.progressions.chains import NumberSet
 from ttcompress.progressions.search import Budget
 
@@ -87,36 +85,6 @@ def test_out_of_budget_gives_the_best_cover_and_a_true_bound():
 def test_wrong_arguments_are_named(arguments, message):
     with pytest.raises(UsageError, match=message):
         cover(**{"values": [1], **arguments})
-
-
-def test_shifted_and_scaled_sets_are_solved_once(monkeypatch):
-    monkeypatch.setattr(similar, "cover", solver := Mock(wraps=cover))
-    sets = [0, 1, 2, 7, 9], [5], [600, 660, 720, 1020, 1140]
-    for values, result in zip(sets, cover_all(sets, exact=True, effort="normal"), strict=True):
-        assert_covers(result.progressions, values, exact=True)
-    assert solver.call_count == 2
-
-
-class Helpers(Executor):
-    """Of every three tasks, one is done, one fails and one is never started."""
-
-    tasks = 0
-
-    def submit(self, solve, task):
-        self.tasks, future = self.tasks + 1, Future()
-        if self.tasks % 3 == 0:
-            future.set_result(solve(task))
-        elif self.tasks % 3 == 1:
-            future.set_exception(RuntimeError("killed"))
-        return future
-
-
-def test_helpers_change_no_cover(monkeypatch):
-    monkeypatch.setattr(similar, "_WORTH_SHARING", 0)
-    sets = [sorted(random.Random(seed).sample(range(30), 7)) for seed in range(500)]
-    shared = list(cover_all(sets, exact=True, effort="normal", helpers=(helpers := Helpers())))
-    assert shared == list(cover_all(sets, exact=True, effort="normal"))
-    assert helpers.tasks >= 3
 
 
 @needs_shared

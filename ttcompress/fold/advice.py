@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ttcompress.common.options import ESSENTIAL_COLUMNS
-from ttcompress.fold.groups import Groups, departure_sets
-from ttcompress.fold.templates import HEADWAYS
-from ttcompress.progressions.greedy import back_to_back
+from ttcompress.fold.groups import Groups
+from ttcompress.fold.plan import Layout
 from ttcompress.tables.arrays import Ints, Mask
 from ttcompress.tables.table import HIDDEN
 from ttcompress.timetable.model import Timetable
@@ -76,9 +75,4 @@ def _count(patterns: Ints, free: Mask) -> int:
 
 
 def _one_template_rows(groups: Groups) -> int:
-    total = int(groups.rows[groups.is_lone].sum())
-    for _, departures, stops, rows in groups.foldable():
-        sets = [list(each) for each in departure_sets(departures)]
-        windows = sum(len(back_to_back(each, HEADWAYS)) for each in sets if len(each) > 1)
-        total += min(rows, len(sets) * (stops + 1) + windows)
-    return total
+    return int(np.minimum(Layout(groups.departure_sets()).costs(groups), groups.rows).sum())

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ttcompress.fold.groups import Groups
 from ttcompress.fold.pins import find_pins
 from ttcompress.fold.plan import Plan, make_plan
 from ttcompress.gtfs import spec
-from ttcompress.progressions import Cover
+from ttcompress.progressions.bulk import OwnedCovers
 from ttcompress.tables.arrays import Ints, Mask
 from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.expand import ID_MAP_COLUMNS
@@ -42,25 +43,25 @@ class Folding:
         self.patterns = self.likeness.patterns()
         self.groups = Groups.of(timetable, self.runs, self.patterns, self.free)
         self.plan = make_plan(self.groups, options, helpers)
-        self.moved = _Moved.of(self.plan, self.groups, timetable)
+        self.templates = _Templates.of(self.plan, self.groups, timetable)
 
     def tables(self) -> list[Table]:
         """The new trips.txt, stop_times.txt and frequencies.txt, or nothing if no trip changes."""
-        if not self.plan.runs:
+        if not len(self.plan.runs):
             return []
-        timetable, moved = self.timetable, self.moved
+        timetable, templates = self.timetable, self.templates
         changes = np.zeros(timetable.size, np.bool_)
-        changes[self.groups.trip[moved.runs]] = True
+        changes[self.groups.trip[self.plan.runs]] = True
         kept = np.flatnonzero(~changes)
-        source = np.concatenate([kept, self.groups.trip[moved.leaders]])
-        start = np.concatenate([timetable.first_departure[kept], self.groups.start[moved.leaders]])
-        ids = Column.concat([timetable.ids.take(kept).compacted(), moved.ids])
+        source = np.concatenate([kept, self.groups.trip[templates.leaders]])
+        start = np.concatenate([timetable.first_departure[kept], self.groups.start[templates.leaders]])
+        ids = Column.concat([timetable.ids.take(kept).compacted(), templates.ids])
         order = np.lexsort((start, source))
         tables = rebuild(timetable, Copies(source[order], ids.take(order), start[order]))
 
-        start, end, headway = np.array(self.plan.windows, np.int64).reshape(-1, 3).T
+        start, end, headway = self.plan.windows.T
         cells = (
-            moved.ids_of(np.array(self.plan.window_leaders, np.int64)),
+            templates.ids_of(self.plan.window_leaders),
             Column.formatted(start, format_time),
             Column.formatted(end, format_time),
             Column.formatted(headway, str),
@@ -72,23 +73,22 @@ class Folding:
 
     def id_map(self) -> Table:
         """A row for each run whose trip_id changes, or that now needs a start_time to name it."""
-        runs, leaders = self.moved.runs[self._is_folded()], self.moved.run_leaders[self._is_folded()]
+        runs, leaders = self.plan.runs[self._is_folded], self.plan.leaders[self._is_folded]
         cells = (
             self.timetable.ids.take(self.groups.trip[runs]),
-            self.moved.ids_of(leaders),
+            self.templates.ids_of(leaders),
             Column.formatted(self.groups.start[runs], format_time),
         )
         return Table("id map", dict(zip(ID_MAP_COLUMNS, cells, strict=True)))
 
     def folded_trips(self) -> Mask:
         folded = np.zeros(self.timetable.size, np.bool_)
-        folded[self.groups.trip[self.moved.runs[self._is_folded()]]] = True
+        folded[self.groups.trip[self.plan.runs[self._is_folded]]] = True
         return folded
 
-    def covers(self) -> list[tuple[int, Cover]]:
+    def covers(self) -> OwnedCovers:
         """Each solved departure set, with a trip of its pattern."""
-        trips = self.groups.trip.tolist()
-        return [(trips[run], cover) for run, cover in self.plan.covers]
+        return replace(self.plan.covers, owners=self.groups.trip[self.plan.covers.owners])
 
     def unfolded(self) -> dict[str, int]:
         """How many trips of trips.txt stayed as they were, by reason, most first."""
@@ -107,24 +107,23 @@ class Folding:
     def hints(self, rows: int) -> list[Hint]:
         return drop_hints(self.timetable, self.runs, self.likeness, self.free, rows)
 
+    @cached_property
     def _is_folded(self) -> Mask:
-        had_windows = self.timetable.frequencies.counts[self.groups.trip[self.moved.runs]] > 0
-        return had_windows | np.isin(self.moved.run_leaders, self.plan.window_leaders)
+        """For each of the plan's runs."""
+        had_windows = self.timetable.frequencies.counts[self.groups.trip[self.plan.runs]] > 0
+        return had_windows | np.isin(self.plan.leaders, self.plan.window_leaders)
 
 
 @dataclass(frozen=True)
-class _Moved:
-    """The plan as arrays, with an id for each template."""
+class _Templates:
+    """The plan's leaders, with an id for each."""
 
-    runs: Ints
-    run_leaders: Ints
     leaders: Ints
     ids: Column
 
     @classmethod
-    def of(cls, plan: Plan, groups: Groups, timetable: Timetable) -> "_Moved":
-        run_leaders = np.array(plan.leaders, np.int64)
-        leaders = np.unique(run_leaders)
+    def of(cls, plan: Plan, groups: Groups, timetable: Timetable) -> "_Templates":
+        leaders = np.sort(plan.runs[plan.runs == plan.leaders])
         ids = timetable.ids.take(groups.trip[leaders]).compacted()
         # Runs of one earlier template can lead several new ones; only the first gets its id.
         if len(ids.values) < len(leaders):
@@ -133,7 +132,7 @@ class _Moved:
                 texts.append(maker.for_run(trip_id, start) if trip_id in used else trip_id)
                 used.add(trip_id)
             ids = Column.of(texts)
-        return cls(np.array(plan.runs, np.int64), run_leaders, leaders, ids)
+        return cls(leaders, ids)
 
     def ids_of(self, leaders: Ints) -> Column:
         return self.ids.take(np.searchsorted(self.leaders, leaders))

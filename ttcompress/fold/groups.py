@@ -1,13 +1,24 @@
 """Runs gathered by pattern."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ttcompress.tables.arrays import Ints, Mask
+from ttcompress.progressions.bulk import Sets
+from ttcompress.tables.arrays import Ints, Mask, changes, ranges
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.runs import Runs
+
+
+class DepartureSets(NamedTuple):
+    """A second run at one time goes to its group's second set, and so on."""
+
+    sets: Sets
+    run: Ints
+    """For each departure, its position in the Groups."""
+    group: Ints
+    """For each set."""
 
 
 @dataclass(frozen=True)
@@ -20,15 +31,15 @@ class Groups:
     stops: Ints
     rows: Ints
     """What each group's trips take in the input."""
+    plain: Mask | None = None
+    """The groups that are solved, but left as they are."""
 
     @classmethod
     def of(cls, timetable: Timetable, runs: Runs, patterns: Ints, free: Mask) -> "Groups":
         trip, start = runs.trip[free[runs.trip]], runs.start[free[runs.trip]]
-        order = np.lexsort((start, patterns[trip]))
+        order = np.argsort(patterns[trip].astype(np.int64) << 32 | start, kind="stable")
         trip, start = trip[order], start[order]
-        bounds = (
-            np.flatnonzero(np.diff(patterns[trip], prepend=-1, append=-2)) if len(trip) else np.zeros(1, int)
-        )
+        bounds = np.append(np.flatnonzero(changes(patterns[trip])), len(trip))
         leaders = trip[bounds[:-1]]
         rows = np.bincount(patterns[free], weights=timetable.row_counts[free]).astype(np.int64)
         return cls(trip, start, bounds, timetable.stops.counts[leaders], rows[patterns[leaders]])
@@ -38,26 +49,17 @@ class Groups:
         """Groups of one explicit trip, which nothing can improve."""
         return (np.diff(self.bounds) == 1) & (self.rows == self.stops + 1)
 
-    def foldable(self) -> Iterator[tuple[int, list[int], int, int]]:
-        """For each other group: its first run, its departures, its stops and its rows."""
-        starts, chosen = self.start.tolist(), ~self.is_lone
-        columns = (self.bounds[:-1], self.bounds[1:], self.stops, self.rows)
-        for first, stop, stops, rows in zip(*(column[chosen].tolist() for column in columns), strict=True):
-            yield first, starts[first:stop], stops, rows
-
-
-def departure_sets(departures: Sequence[int], first: int = 0) -> list[dict[int, int]]:
-    """Split sorted departures into sets: a second run at one time goes to the second set, and so on.
-
-    Each set maps a departure to its position, counted from `first`.
-    """
-    sets = [dict(zip(departures, range(first, first + len(departures)), strict=True))]
-    if len(sets[0]) < len(departures):
-        sets, depth, previous = [], 0, None
-        for position, departure in enumerate(departures, first):
-            depth = depth + 1 if departure == previous else 0
-            if depth == len(sets):
-                sets.append({})
-            sets[depth][departure] = position
-            previous = departure
-    return sets
+    def departure_sets(self) -> DepartureSets:
+        """Those of every group that is not lone."""
+        chosen = np.flatnonzero(~self.is_lone).astype(np.int32)
+        sizes = np.diff(self.bounds)[chosen]
+        run, group = ranges(self.bounds[chosen], sizes), np.repeat(chosen, sizes)
+        opens = changes(group)
+        if not (is_new := opens | changes(self.start[run])).all():
+            places = np.arange(len(run))
+            depth = places - np.maximum.accumulate(places * is_new)
+            order = np.argsort(group.astype(np.int64) << 32 | depth, kind="stable")
+            run = run[order]
+            opens |= changes(depth[order])
+        first = np.flatnonzero(opens)
+        return DepartureSets(Sets(self.start[run], np.append(first, len(run))), run, group[first])

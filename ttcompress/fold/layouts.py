@@ -22,11 +22,6 @@ _SEARCH_WORK = 20_000  # departures looked at while moving progressions between 
 
 def fewest_rows(departures: Sequence[int], cover: Cover, stops: int) -> list[Template]:
     """The cheapest of one template, XCAP's progressions over a few, and mixes of the two."""
-    best = [single_template(departures)]
-    # A second template costs stops + 1 rows, and no layout has fewer rows than XCAP's bound,
-    # of which an explicit trip can save one.
-    if stops + cover.lower_bound >= len(best[0]):
-        return best
     progressions = list(writable(cover.progressions))
     layers = list(islice(_layers(progressions), _MOST_TEMPLATES - 1))
     starts: list[list[list[Progression]]] = [[progressions]]
@@ -35,7 +30,7 @@ def fewest_rows(departures: Sequence[int], cover: Cover, stops: int) -> list[Tem
         starts.append([*layers[:kept], [each for each in progressions if each not in apart]])
     groups = min(starts, key=lambda groups: cost(_relaid(groups), stops))
     improved = _improved(groups, stops, tries=_SEARCH_WORK // len(departures))
-    return min(best, _relaid(improved), key=lambda templates: cost(templates, stops))
+    return min([single_template(departures)], _relaid(improved), key=lambda templates: cost(templates, stops))
 
 
 def fewest_progressions(cover: Cover) -> list[Template]:

@@ -13,9 +13,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ttcompress.fold.templates import HEADWAYS, Template, Window
+from ttcompress.fold.templates import HEADWAYS, Template
 from ttcompress.progressions import Progression
-from ttcompress.tables.arrays import Mask, combine
+from ttcompress.progressions.bulk import Progressions
+from ttcompress.tables.arrays import Ints, Mask, combine
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.runs import Runs
 
@@ -48,10 +49,9 @@ def _stretches(departures: Sequence[int]) -> Iterator[Progression]:
         first = stop
 
 
-def windows(template: Template) -> Iterator[Window]:
-    for row in template:
-        end = row.last + (row.step or _MINUTE)
-        yield Window(row.start, end - end % _MINUTE, row.step or _LONE_HEADWAY)
+def windows(rows: Progressions) -> Ints:
+    end = rows.last + np.maximum(rows.step, _MINUTE)
+    return np.column_stack([rows.start, end - end % _MINUTE, np.where(rows.step, rows.step, _LONE_HEADWAY)])
 
 
 def misread_templates(timetable: Timetable, runs: Runs) -> Mask:

@@ -1,65 +1,128 @@
 """Decide, pattern by pattern, which runs go on which template."""
 
+from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
-from itertools import chain
+from dataclasses import dataclass
 
-from ttcompress.common.options import Options, Profile
+import numpy as np
+
+from ttcompress.common.options import Options
 from ttcompress.fold import layouts, motis
-from ttcompress.fold.groups import Groups, departure_sets
-from ttcompress.fold.templates import Template, Window, cost, explicit, is_explicit, windows
-from ttcompress.progressions import Cover, cover_all
+from ttcompress.fold.groups import DepartureSets, Groups
+from ttcompress.fold.templates import HEADWAYS, Template, explicit, windows
+from ttcompress.progressions import Cover
+from ttcompress.progressions.bulk import Covers, OwnedCovers, Progressions, cover_sets
+from ttcompress.progressions.bulk.greedy import back_to_back
+from ttcompress.progressions.bulk.solving import MOST_VALUES
+from ttcompress.tables.arrays import Ints, Mask, changes
 
 
-@dataclass
+@dataclass(frozen=True)
 class Plan:
     """Runs are named by their positions in the Groups. A template is named by its first run, its leader."""
 
-    covers: list[tuple[int, Cover]] = field(default_factory=list)
+    covers: OwnedCovers
     """Each departure set that was solved, with a run of its pattern."""
-    runs: list[int] = field(default_factory=list)
-    leaders: list[int] = field(default_factory=list)
+    runs: Ints
+    leaders: Ints
     """The runs of every pattern that changes, and the leader of each."""
-    windows: list[Window] = field(default_factory=list)
-    window_leaders: list[int] = field(default_factory=list)
+    windows: Ints
+    """A start, an end and a headway for each frequency row."""
+    window_leaders: Ints
 
-    def add(self, template: Template, run_at: dict[int, int], profile: Profile) -> None:
-        runs = [run_at[departure] for departure in chain(*template)]
-        self.runs += runs
-        self.leaders += runs[:1] * len(runs)
-        if not is_explicit(template):
-            self.windows += motis.windows(template) if profile == "motis" else windows(template)
-            self.window_leaders += runs[:1] * len(template)
+
+class Layout:
+    """Where each departure goes. At first each set is one template, in the fewest rows that it allows."""
+
+    def __init__(self, departures: DepartureSets) -> None:
+        self.departures = departures
+        sets = departures.sets
+        self.leader = np.repeat(sets.bounds[:-1], sets.sizes)
+        self.opens_row = back_to_back(sets, HEADWAYS)
+
+    def replace(self, number: int, templates: Iterable[Template]) -> None:
+        sets = self.departures.sets
+        first, stop = sets.bounds[number : number + 2].tolist()
+        place = {departure: place for place, departure in enumerate(sets[number])}
+        leader, opens_row = [0] * len(place), [False] * len(place)
+        for template in templates:
+            template_leader = first + place[template[0].start]
+            for row in template:
+                opens_row[place[row.start]] = True
+                for departure in row:
+                    leader[place[departure]] = template_leader
+        self.leader[first:stop], self.opens_row[first:stop] = leader, opens_row
+
+    def is_explicit(self) -> Mask:
+        """The departures that have a template to themselves, and so need no frequency row."""
+        return np.bincount(self.leader, minlength=len(self.leader)) == 1
+
+    def costs(self, groups: Groups) -> Ints:
+        """Each group's rows in trips.txt, stop_times.txt and frequencies.txt."""
+        sets, _, group = self.departures
+        trips = sets.totals(self.leader == np.arange(len(self.leader)))
+        rows = trips * (groups.stops[group] + 1) + sets.totals(self.opens_row & ~self.is_explicit())
+        return np.where(groups.is_lone, groups.rows, np.bincount(group, rows, len(groups.rows)).astype(int))
+
+    def rows(self, chosen: Mask) -> Progressions:
+        """The frequency rows of the `chosen` departures, template by template. Their owners are leaders."""
+        places = np.flatnonzero(chosen & ~self.is_explicit())
+        places = places[np.argsort(self.leader[places], kind="stable")]
+        first = np.flatnonzero(self.opens_row[places])
+        length = np.diff(first, append=len(places))
+        rows = self.departures.sets.progressions(places[first], places[first + (length > 1)], length)
+        return rows._replace(owner=self.leader[places[first]])
 
 
 def make_plan(groups: Groups, options: Options, helpers: Executor | None) -> Plan:
-    plan = Plan()
-    sets = (
-        list(run_at) for _, departures, _, _ in groups.foldable() for run_at in departure_sets(departures)
+    departures = groups.departure_sets()
+    sets, run, group = departures
+    covers = cover_sets(sets, exact=True, effort=options.effort, helpers=helpers)
+    may_change = np.full(len(groups.rows), options.profile != "explicit")
+    if groups.plain is not None:
+        may_change &= ~groups.plain
+
+    layout = Layout(departures)
+    is_first_set = changes(group)
+    for number in np.flatnonzero(
+        may_change[group] & _needs_thought(layout, covers, groups, options)
+    ).tolist():
+        stops = int(groups.stops[group[number]])
+        layout.replace(number, _lay_out(sets[number], covers[number], stops, is_first_set[number], options))
+    if options.objective == "rows":
+        may_change &= layout.costs(groups) < groups.rows
+
+    moves = may_change[group][sets.owner]
+    rows = layout.rows(moves)
+    return Plan(
+        OwnedCovers(groups.bounds[group], covers),
+        run[moves],
+        run[layout.leader[moves]],
+        motis.windows(rows) if options.profile == "motis" else windows(rows),
+        run[rows.owner],
     )
-    covers = cover_all(sets, exact=True, effort=options.effort, helpers=helpers)
-    for first, departures, stops, rows in groups.foldable():
-        laid_out = []
-        for depth, run_at in enumerate(departure_sets(departures, first)):
-            cover, distinct = next(covers), list(run_at)
-            plan.covers.append((first, cover))
-            laid_out += [(template, run_at) for template in _lay_out(distinct, cover, stops, depth, options)]
-        if options.profile == "explicit":
-            continue
-        if options.objective == "progressions" or cost((each for each, _ in laid_out), stops) < rows:
-            for template, run_at in laid_out:
-                plan.add(template, run_at, options.profile)
-    return plan
 
 
-def _lay_out(departures: list[int], cover: Cover, stops: int, depth: int, options: Options) -> list[Template]:
+def _needs_thought(layout: Layout, covers: Covers, groups: Groups, options: Options) -> Mask:
+    """The sets for which one template may be wrong, or not the cheapest."""
+    sets, _, group = layout.departures
+    if (options.objective, options.profile) != ("rows", "spec"):
+        return sets.sizes > 1
+    # A second template costs stops + 1 rows, and no layout has fewer rows than XCAP's bound,
+    # of which an explicit trip can save one.
+    least = groups.stops[group] + covers.lower_bound
+    two_could_pay = (least < sets.totals(layout.opens_row)) & (least + 1 < groups.rows[group])
+    return two_could_pay & (sets.sizes <= MOST_VALUES)
+
+
+def _lay_out(
+    departures: list[int], cover: Cover, stops: int, is_first_set: bool, options: Options
+) -> list[Template]:
     partition = options.objective == "progressions"
-    if options.profile == "explicit":
-        return []
     if options.profile == "motis":
         return motis.templates(departures)
     if options.profile == "cautious":
-        if depth:  # a template for doubled runs would interleave with the first
+        if not is_first_set:  # a template for doubled runs would interleave with the first
             return [explicit(departure) for departure in departures]
         return layouts.cautious(departures, cover, stops, partition_only=partition)
     return layouts.fewest_progressions(cover) if partition else layouts.fewest_rows(departures, cover, stops)

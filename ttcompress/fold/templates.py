@@ -1,10 +1,13 @@
 """What a template is, what it costs, and the frequency rows that spell it."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+
+import numpy as np
 
 from ttcompress.progressions import Progression
+from ttcompress.progressions.bulk import Progressions
 from ttcompress.progressions.greedy import back_to_back
+from ttcompress.tables.arrays import Ints
 
 # end_time must lie strictly between two departures, which a headway of one second rules out.
 HEADWAYS = range(2, 7201)
@@ -13,12 +16,6 @@ _LONE_HEADWAY = 3600
 
 Template = list[Progression]
 """Progressions in time order that do not interleave. With a single run, it is an explicit trip."""
-
-
-class Window(NamedTuple):
-    start: int
-    end: int
-    headway: int
 
 
 def is_explicit(template: Template) -> bool:
@@ -53,13 +50,14 @@ def writable(progressions: Iterable[Progression]) -> Iterator[Progression]:
             yield from (Progression(departure, 0, 1) for departure in progression)
 
 
-def windows(template: Template) -> Iterator[Window]:
+def windows(rows: Progressions) -> Ints:
     """Each row ends after its last departure, before one more would leave, and by the next row's start."""
-    for row, following in zip(template, [*template[1:], None], strict=True):
-        last = row.last
-        room = following.start - last if following else HEADWAYS[-1]
-        # A single run has no headway of its own; the wait for the next is what a rider would expect.
-        headway = row.step or (min(max(room, HEADWAYS[0]), HEADWAYS[-1]) if following else _LONE_HEADWAY)
-        latest = last + min(headway - 1, room)
-        whole_minute = latest - latest % 60
-        yield Window(row.start, whole_minute if whole_minute > last else latest, headway)
+    last = rows.last
+    is_followed = np.diff(rows.owner, append=-1) == 0
+    room = np.where(is_followed, np.roll(rows.start, -1) - last, HEADWAYS[-1])
+    # A single run has no headway of its own; the wait for the next is what a rider would expect.
+    wait = np.where(is_followed, np.clip(room, HEADWAYS[0], HEADWAYS[-1]), _LONE_HEADWAY)
+    headway = np.where(rows.length > 1, rows.step, wait)
+    latest = last + np.minimum(headway - 1, room)
+    whole_minute = latest - latest % 60
+    return np.column_stack([rows.start, np.where(whole_minute > last, whole_minute, latest), headway])

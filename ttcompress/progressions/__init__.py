@@ -1,7 +1,16 @@
 """Integers in, arithmetic progressions out. Nothing here knows of GTFS."""
 
+from collections.abc import Iterable, Iterator, Sequence
+
+from ttcompress.common.options import Effort
 from ttcompress.progressions.model import Cover, Progression
 from ttcompress.progressions.portfolio import cover
-from ttcompress.progressions.similar import cover_all
 
 __all__ = ["Cover", "Progression", "cover", "cover_all"]
+
+
+def cover_all(sets: Iterable[Sequence[int]], *, exact: bool, effort: Effort) -> Iterator[Cover]:
+    """A cover for each of `sets`, which are sorted, distinct and not empty."""
+    from ttcompress.progressions import bulk  # `cover` does not wait for NumPy and Arrow
+
+    return iter(bulk.cover_sets(bulk.Sets.of(sets), exact=exact, effort=effort))

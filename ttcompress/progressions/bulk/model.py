@@ -1,0 +1,154 @@
+"""Sets and their covers as flat arrays."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ttcompress.progressions.model import Cover, Progression
+from ttcompress.tables.arrays import Ints, Mask, offsets_from, ranges
+
+
+@dataclass(frozen=True)
+class Sets:
+    """Set s is values[bounds[s] : bounds[s + 1]]: sorted, distinct and not empty."""
+
+    values: Ints
+    bounds: Ints
+
+    @classmethod
+    def of(cls, sets: Iterable[Sequence[int]]) -> "Sets":
+        listed = list(sets)
+        sizes = np.fromiter(map(len, listed), np.int64, len(listed))
+        return cls(np.fromiter(chain.from_iterable(listed), np.int64), offsets_from(sizes))
+
+    def __len__(self) -> int:
+        return len(self.bounds) - 1
+
+    def __getitem__(self, number: int) -> list[int]:
+        return self.values[self.bounds[number] : self.bounds[number + 1]].tolist()
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.diff(self.bounds)
+
+    @cached_property
+    def owner(self) -> Ints:
+        """For each value, its set."""
+        return np.repeat(np.arange(len(self), dtype=np.int32), self.sizes)
+
+    def take(self, chosen: Ints | Mask) -> "Sets":
+        sizes = self.sizes[chosen]
+        return Sets(self.values[ranges(self.bounds[:-1][chosen], sizes)], offsets_from(sizes))
+
+    def totals(self, amounts: Ints | Mask) -> Ints:
+        """Given an amount for each value, their sum for each set."""
+        return np.add.reduceat(amounts, self.bounds[:-1], dtype=np.int64)
+
+    def progressions(self, first: Ints, second: Ints, length: Ints) -> "Progressions":
+        """From the positions of their first two values; a single value is its own second."""
+        start = self.values[first]
+        return Progressions(self.owner[first], start, self.values[second] - start, length)
+
+
+class Progressions(NamedTuple):
+    """Each with the set that it belongs to."""
+
+    owner: Ints
+    start: Ints
+    step: Ints
+    length: Ints
+
+    @classmethod
+    def joined(cls, blocks: Iterable["Progressions"]) -> "Progressions":
+        nothing = [np.zeros(0, np.int64)] * len(cls._fields)
+        return cls(*map(np.concatenate, zip(nothing, *blocks, strict=True)))
+
+    @property
+    def last(self) -> Ints:
+        return self.start + (self.length - 1) * self.step
+
+    def take(self, chosen: Ints | Mask) -> "Progressions":
+        return Progressions(*(column[chosen] for column in self))
+
+
+@dataclass(frozen=True)
+class Covers:
+    """A `Cover` for each of many sets, made only when it is asked for."""
+
+    progressions: Progressions
+    """By set, and then by start."""
+    lower_bound: Ints
+    source: Ints
+    """For each set, its place in `sources`."""
+    sources: Sequence[tuple[str, str]]
+    """Methods with their algorithms."""
+
+    @classmethod
+    def of(cls, covers: Sequence[Cover]) -> "Covers":
+        rows = [
+            (number, each.start, each.step, each.length)
+            for number, cover in enumerate(covers)
+            for each in cover.progressions
+        ]
+        sources: dict[tuple[str, str], int] = {}
+        source = [sources.setdefault((cover.method, cover.algorithm), len(sources)) for cover in covers]
+        return cls(
+            Progressions(*np.array(rows, np.int64).reshape(-1, 4).T),
+            np.array([cover.lower_bound for cover in covers], np.int64),
+            np.array(source, np.int64),
+            list(sources),
+        )
+
+    def __len__(self) -> int:
+        return len(self.lower_bound)
+
+    def __getitem__(self, number: int) -> Cover:
+        rows = slice(self.bounds[number], self.bounds[number + 1])
+        progressions = map(Progression, *(column[rows].tolist() for column in self.progressions[1:]))
+        return Cover(tuple(progressions), int(self.lower_bound[number]), *self.sources[self.source[number]])
+
+    def __iter__(self) -> Iterator[Cover]:
+        progressions = tuple(map(Progression, *(column.tolist() for column in self.progressions[1:])))
+        for (first, stop), bound, source in zip(
+            pairwise(self.bounds.tolist()), self.lower_bound.tolist(), self.source.tolist(), strict=True
+        ):
+            yield Cover(progressions[first:stop], bound, *self.sources[source])
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.bincount(self.progressions.owner, minlength=len(self))
+
+    @cached_property
+    def bounds(self) -> Ints:
+        return offsets_from(self.sizes)
+
+    @property
+    def optimal(self) -> Mask:
+        return self.sizes == self.lower_bound
+
+
+@dataclass(frozen=True)
+class OwnedCovers(Sequence[tuple[int, Cover]]):
+    """Covers, each with a number that tells the caller whose it is."""
+
+    owners: Ints
+    covers: Covers
+
+    @classmethod
+    def of(cls, pairs: Sequence[tuple[int, Cover]]) -> "OwnedCovers":
+        if isinstance(pairs, cls):
+            return pairs
+        return cls(np.array([owner for owner, _ in pairs], np.int64), Covers.of([each for _, each in pairs]))
+
+    def __len__(self) -> int:
+        return len(self.owners)
+
+    def __getitem__(self, number: int) -> tuple[int, Cover]:  # type: ignore[override]
+        return int(self.owners[number]), self.covers[number % len(self)]
+
+    def __iter__(self) -> Iterator[tuple[int, Cover]]:
+        return zip(self.owners.tolist(), self.covers, strict=True)

@@ -1,0 +1,45 @@
+"""Cover many sets, each only once up to shift and scale."""
+
+from concurrent.futures import Executor
+
+import numpy as np
+
+from ttcompress.common.options import Effort
+from ttcompress.progressions.bulk.model import Covers, Progressions, Sets
+from ttcompress.progressions.bulk.narrowing import narrow
+from ttcompress.progressions.bulk.progress import Progress
+from ttcompress.progressions.bulk.sharing import cover_each
+from ttcompress.tables.arrays import Ints, first_of_each, number_sequences, ranges
+
+MOST_VALUES = 20_000
+"""A larger set is only cut into stretches. Even a train a minute makes a set of under 2,000."""
+
+
+def cover_sets(sets: Sets, *, exact: bool, effort: Effort, helpers: Executor | None = None) -> Covers:
+    """A set's cover depends neither on the other sets nor on `helpers`.
+
+    Every 10 minutes from 06:00 and every 15 from 07:05 are one problem, the *shape* 0, 1, 2, ...
+    """
+    origin: Ints = sets.values[sets.bounds[:-1]].astype(np.int64)
+    offsets = sets.values - origin[sets.owner]
+    scale: Ints = np.maximum(np.gcd.reduceat(offsets, sets.bounds[:-1]), 1)
+    offsets //= scale[sets.owner]
+    shape = number_sequences(offsets, sets.bounds)
+    known = _cover_shapes(Sets(offsets, sets.bounds).take(first_of_each(shape)), exact, effort, helpers)
+
+    owner = np.repeat(np.arange(len(sets)), known.sizes[shape])
+    _, start, step, length = known.progressions.take(ranges(known.bounds[shape], known.sizes[shape]))
+    moved = Progressions(owner, origin[owner] + scale[owner] * start, scale[owner] * step, length)
+    return Covers(moved, known.lower_bound[shape], known.source[shape], known.sources)
+
+
+def _cover_shapes(shapes: Sets, exact: bool, effort: Effort, helpers: Executor | None) -> Covers:
+    progress = Progress(shapes)
+    searched = narrow(shapes, progress, exact=exact, effort=effort)
+    # What the search has given up on, the portfolio rarely settles unless it has time for long proofs.
+    hopeful = (shapes.sizes <= MOST_VALUES) & (~searched | (effort == "max"))
+    numbers = np.flatnonzero(progress.is_open & hopeful).tolist()
+    covers = cover_each([shapes[number] for number in numbers], exact=exact, effort=effort, helpers=helpers)
+    for number, cover in zip(numbers, covers, strict=True):
+        progress.offer(number, cover)
+    return progress.result()
