@@ -15,6 +15,7 @@ from ttcompress.fold.templates import (
     writable,
 )
 from ttcompress.progressions import Cover, Progression
+from ttcompress.progressions.greedy import back_to_back
 
 _MOST_TEMPLATES = 8
 _SEARCH_WORK = 20_000  # departures looked at while moving progressions between templates
@@ -28,7 +29,7 @@ def fewest_rows(departures: Sequence[int], cover: Cover, stops: int) -> list[Tem
     for kept in range(1, len(layers) + 1):
         apart = set(chain(*layers[:kept]))
         starts.append([*layers[:kept], [each for each in progressions if each not in apart]])
-    groups = min(starts, key=lambda groups: cost(_relaid(groups), stops))
+    groups = min(starts, key=lambda groups: sum(_price(group, stops) for group in groups))
     improved = _improved(groups, stops, tries=_SEARCH_WORK // len(departures))
     return min([single_template(departures)], _relaid(improved), key=lambda templates: cost(templates, stops))
 
@@ -105,22 +106,26 @@ def _relaid(groups: Iterable[list[Progression]]) -> list[Template]:
     return [single_template(sorted(chain(*group))) for group in groups if group]
 
 
+def _price(group: list[Progression], stops: int) -> int:
+    """The cost of the group once it is relaid, without making its progressions."""
+    departures = sorted(chain(*group))
+    if len(departures) < 2:
+        return len(departures) * (stops + 1)
+    return stops + 1 + len(back_to_back(departures, HEADWAYS))
+
+
 def _improved(groups: list[list[Progression]], stops: int, tries: int) -> list[list[Progression]]:
     """Move one progression at a time to another template, or a new one, while that saves rows."""
-
-    def price(group: list[Progression]) -> int:
-        return cost(_relaid([group]), stops)
-
     groups = [*map(list, groups), []]
-    prices = [price(group) for group in groups]
+    prices = [_price(group, stops) for group in groups]
     moves = [(number, each) for number, group in enumerate(groups) for each in group]
     for home, progression in sorted(moves, key=lambda move: -move[1].length)[: tries // len(groups)]:
         without = [each for each in groups[home] if each is not progression]
-        price_without = price(without)
+        price_without = _price(without, stops)
         for other, group in enumerate(groups):
             if other == home:
                 continue
-            price_with = price([*group, progression])
+            price_with = _price([*group, progression], stops)
             if price_without + price_with < prices[home] + prices[other]:
                 groups[home], prices[home] = without, price_without
                 groups[other], prices[other] = [*group, progression], price_with

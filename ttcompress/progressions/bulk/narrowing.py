@@ -17,7 +17,7 @@ from ttcompress.tables.arrays import Ints, Mask, changes
 _RELAXATION: Source = ("milp", "linear relaxation")
 _SWEEP: Source = ("milp", "breadth-first search")
 
-_MOST_VALUES = 300
+_MOST_VALUES = 1000
 _MOST_ROOM = 2**20
 _PAIRS_AT_ONCE = 400_000  # of values; the arrays then stay in the processor's cache
 
