@@ -17,6 +17,9 @@ def expand(
     id_map: Annotated[
         Path | None, Option(metavar="FILE", help="Restore the trip ids that `run --id-map` recorded.")
     ] = None,
+    inexact: Annotated[
+        bool, Option("--inexact", help="Also expand exact_times=0 rows. This invents exact times.")
+    ] = False,
     force: Force = False,
     encoding: Encoding = None,
     limit: LimitChanges = None,
@@ -24,10 +27,18 @@ def expand(
 ) -> None:
     """Restore explicit trips, or an archive's files."""
     result = ttcompress.expand(
-        file, output, id_map=id_map, force=force, encoding=encoding, limits=parse_limits(limit), base=base
+        file,
+        output,
+        id_map=id_map,
+        force=force,
+        encoding=encoding,
+        limits=parse_limits(limit),
+        base=base,
+        inexact=inexact,
     )
     warn(result.warnings, str(file))
     if result.trips is None:
         say(f"{output}: {count(result.files, 'file')} restored byte for byte.")
     else:
-        say(f"{output}: {count(result.trips, 'trip')}, checked to run the same service.")
+        service = "the same service, at its nominal times" if inexact else "the same service"
+        say(f"{output}: {count(result.trips, 'trip')}, checked to run {service}.")

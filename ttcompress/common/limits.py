@@ -1,9 +1,12 @@
 """Limits that stop a broken or hostile input early. Each lies above what national feeds need."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 from ttcompress.common.errors import LimitError, UsageError
+
+_FEWEST_RUNS, _RUNS_PER_ROW, _MOST_RUNS = 500_000, 20, 20_000_000
+_FEWEST_STOP_TIMES, _STOP_TIMES_PER_ROW = 3_000_000, 1_000
 
 
 @dataclass(frozen=True)
@@ -13,7 +16,8 @@ class Limits:
     members: int = 10_000
     line: int = 2**20
     columns: int = 1_000
-    runs: int = 20_000_000
+    runs: int | None = None
+    """None scales it with the timetable, so that a few rows cannot ask for hours of work."""
     expansion: int = 2**16
 
     @classmethod
@@ -26,8 +30,20 @@ class Limits:
                 raise UsageError(f"the {name} limit is {value}; it must be 1 or more")
         return cls(**(changes or {}))
 
+    def for_rows(self, rows: int) -> "Limits":
+        """With `runs` settled for a timetable of that many rows."""
+        return replace(self, runs=self.runs or min(max(_FEWEST_RUNS, _RUNS_PER_ROW * rows), _MOST_RUNS))
+
+    def check_stop_times(self, stop_times: int, rows: int, place: str) -> None:
+        """Few runs of a very long trip cost as much to write out as many runs of a short one."""
+        if self.runs is None and stop_times > max(_FEWEST_STOP_TIMES, _STOP_TIMES_PER_ROW * rows):
+            raise LimitError(
+                f"{place}: {rows:,} rows expand to {stop_times:,} stop times, past the limit on runs; "
+                "if that is right, raise it with --limit runs=N"
+            )
+
     def check(self, name: str, amount: int, place: str) -> None:
-        limit = getattr(self, name)
+        limit = getattr(self, name) or _MOST_RUNS
         if amount > limit:
             raise LimitError(
                 f"{place}: more than {limit:,} {_UNITS[name]}, which is the limit; "

@@ -1,23 +1,25 @@
 """Whether two feeds run the same service."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import cached_property
 from itertools import chain, islice
 
-from ttcompress.common.words import count, quoted
+import numpy as np
+
+from ttcompress.compare.calendars import calendar_differences, unread_calendars
 from ttcompress.compare.describe import RunDifferences
-from ttcompress.compare.matching import Matching, row_kinds, surplus
+from ttcompress.compare.files import file_differences, heading_differences, identical, lost_translations
+from ttcompress.compare.matching import Matching
+from ttcompress.compare.meaning import timetable_by_meaning
+from ttcompress.compare.mentions import Mentions
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.calendar import CALENDAR_FILES, Service, read_services
+from ttcompress.gtfs.calendar import CALENDAR_FILES
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.references import Reference, find_references
 from ttcompress.tables.arrays import Mask
-from ttcompress.tables.table import Column, Table, visible
+from ttcompress.tables.table import Column
 from ttcompress.timetable.model import Timetable
-from ttcompress.timetable.patterns import Spelling, as_written
 from ttcompress.timetable.references import named_by_place
 
 # With the timetable and the calendars, these decide which journeys a rider can make.
@@ -28,7 +30,7 @@ SERVICE_FILES = frozenset(
             "routes.txt",
             "stops.txt",
             "shapes.txt",
-            "transfers.txt",
+            spec.TRANSFERS,
             "pathways.txt",
             "levels.txt",
         ),
@@ -36,7 +38,6 @@ SERVICE_FILES = frozenset(
     }
 )
 _SHOWN = 10
-_DECIMAL = re.compile(r"[-+]?(\d{1,20}\.?\d{0,30}|\.\d{1,30})([eE][-+]?\d{1,2})?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Comparison:
     notes: tuple[str, ...] = ()
     """Differences outside the service, such as in fares."""
     warnings: tuple[str, ...] = ()
-    """Encodings that had to be guessed."""
+    """Encodings that had to be guessed, and calendars that could only be compared as text."""
 
     @property
     def same(self) -> bool:
@@ -70,6 +71,7 @@ class Side:
 
     @cached_property
     def references(self) -> list[Reference]:
+        """To its trips."""
         return find_references(self.feed, "trip", self.timetable.ids.values)
 
     @cached_property
@@ -79,89 +81,82 @@ class Side:
 
 def compare(first: Side, second: Side, *, strict: bool = False) -> Comparison:
     """With `strict` every file counts, and so does how a cell is spelled."""
-    feeds = first.feed, second.feed
-    spelling = as_written if strict else _by_meaning
-    changed = [name for name in sorted({*feeds[0].files, *feeds[1].files}) if not _identical(*feeds, name)]
-    others = [name for name in changed if name not in spec.TIMETABLE_FILES]
-    sources = []
-    if len(others) < len(changed):
-        sources.append(_run_differences(first, second, spelling))
-    if not strict and any(name in CALENDAR_FILES for name in others):
-        sources.append(_calendar_differences(*feeds))
-    notes: list[str] = []
-    for name in others:
-        if strict or name in SERVICE_FILES:
-            sources.append(_file_differences(*feeds, name, spelling))
-        elif name not in CALENDAR_FILES:
-            notes += islice(_file_differences(*feeds, name, spelling), 1)
-    return Comparison(tuple(islice(chain(*sources), _SHOWN)), tuple(notes))
+    return _Pair(first, second, strict).comparison()
 
 
-def _identical(first: Feed, second: Feed, name: str) -> bool:
-    return name in first.files and name in second.files and first.files[name].same_bytes(second.files[name])
+class _Pair:
+    def __init__(self, first: Side, second: Side, strict: bool) -> None:
+        self.sides, self.strict = (first, second), strict
+        self.feeds = first.feed, second.feed
+        self.names = sorted({*first.feed.files, *second.feed.files})
+        self.changed = {name for name in self.names if not identical(*self.feeds, name)}
+        self.has_new_timetable = not self.changed.isdisjoint(spec.TIMETABLE_FILES)
 
+    def comparison(self) -> Comparison:
+        sources, notes = [self._run_differences()], list(lost_translations(*self.feeds))
+        if self.strict:
+            sources, notes = [*sources, iter(notes)], []
+        elif not self.changed.isdisjoint(CALENDAR_FILES):
+            sources.append(calendar_differences(*self.feeds))
+        for name in self.names:
+            if name not in spec.TIMETABLE_FILES and (self.strict or name in SERVICE_FILES):
+                sources.append(self._file_differences(name))
+            elif name not in (*spec.TIMETABLE_FILES, *CALENDAR_FILES):
+                notes += islice(self._file_differences(name), 1)
+        differences = tuple(islice(chain(*sources), _SHOWN))
+        warnings = () if self.strict or differences else tuple(unread_calendars(self.feeds[0]))
+        return Comparison(differences, tuple(notes), warnings)
 
-def _by_meaning(name: str, column: Column) -> Column:
-    """Producers differ in how they number stops, write decimals and leave defaults blank."""
-    if name == "stop_sequence":
-        return Column.constant("", len(column.codes))
-    if name in spec.DEFAULTS:
-        return column.rewritten(lambda text: text or spec.DEFAULTS[name])
-    if name in spec.DECIMAL_COLUMNS:
-        return column.rewritten(
-            lambda text: f"{Decimal(text).normalize():f}" if _DECIMAL.fullmatch(text) else text
-        )
-    return column
-
-
-def _run_differences(first: Side, second: Side, spelling: Spelling) -> Iterator[str]:
-    sides = first, second
-    shared = first.named.keys() & second.named.keys()
-    named = [side.timetable.any_of(side.named[name] for name in shared) for side in sides]
-    matching = Matching([side.timetable for side in sides], named, spelling, first.feed.options.limits)
-    yield from RunDifferences(matching).sentences()
-
-
-def _calendar_differences(first: Feed, second: Feed) -> Iterator[str]:
-    ours, theirs = read_services(first), read_services(second)
-    for service_id in sorted({*ours, *theirs}):
-        one, other = ours.get(service_id, Service()), theirs.get(service_id, Service())
-        if day := one.first_difference(other):
-            here, there = (first, second) if one.runs_on(day) else (second, first)
-            yield f"service {service_id} runs on {day} in {here.label} but not in {there.label}"
-        elif sorted(one.unreadable) != sorted(other.unreadable):
-            yield f"service {service_id} has calendar rows that differ and cannot be read"
-
-
-def _file_differences(first: Feed, second: Feed, name: str, spelling: Spelling) -> Iterator[str]:
-    """Tables are compared as sets of rows, whatever the order of their rows and columns."""
-    feeds = first, second
-    tables = [feed.table(name) if name in feed.table_names() else Table(name) for feed in feeds]
-    holders = [feed for feed in feeds if name in feed.files and feed.files[name].size]
-    if not any(table.columns for table in tables):
-        if len(holders) == 2:
-            yield f"{name} differs between {first.label} and {second.label}"
-        elif holders:
-            yield f"{name} is only in {holders[0].label}"
-        return
-    split = len(tables[0])
-    unmatched = surplus(row_kinds(tables, spelling), split)
-    ours, theirs = unmatched[unmatched < split], unmatched[unmatched >= split] - split
-    if not len(unmatched):
-        return
-    amount = f"{name}: {count(max(len(ours), len(theirs)), 'row')} differing"
-    side, row = (0, int(ours[0])) if len(ours) else (1, int(theirs[0]))
-    table, other = tables[side], tables[1 - side]
-    key = next(iter(table.columns))
-    place = f"{amount}, first {visible(key)} {quoted(table[key][row])}"
-    twins = theirs[other[key].take(theirs).where(table[key][row].__eq__)] if side == 0 else ours
-    if not len(twins):
-        yield f"{place} (line {table.line(row)}): in {feeds[side].label} but not in {feeds[1 - side].label}"
-        return
-    for column in {**table.columns, **other.columns}:
-        cells = table[column][row], other[column][int(twins[0])]
-        if len(spelling(column, Column.of(cells)).values) > 1:
-            versus = f"{quoted(cells[0])} in {first.label} but {quoted(cells[1])} in {second.label}"
-            yield f"{place}: {visible(column)} is {versus}"
+    def _run_differences(self) -> Iterator[str]:
+        if not self.has_new_timetable:
             return
-    yield f"{place}: it stands more often in one feed than in the other"
+        for tables in zip(*(side.timetable.tables for side in self.sides), strict=True):
+            yield from heading_differences(self.feeds, tables, strict=self.strict)
+        yield from RunDifferences(self.matching).sentences()
+
+    def _file_differences(self, name: str) -> Iterator[str]:
+        if name in spec.FILES_NAMING_TRIPS and self._needs_resolving(name):
+            yield from Mentions(self.feeds, self.references, self.matching, self.strict).differences(name)
+        elif name in self.changed:
+            yield from file_differences(*self.feeds, name, strict=self.strict)
+
+    def _needs_resolving(self, name: str) -> bool:
+        """Whether the file's trip ids may mean other things in the two feeds, whose runs are the same."""
+        if not self.has_new_timetable or len(self.matching.unmatched):
+            return False
+        files = (name, spec.ATTRIBUTIONS) if name == spec.TRANSLATIONS else (name,)
+        named = self._named(
+            [each for each in chain(*self.references) if each.standard and each.file in files]
+        )
+        if name in self.changed:
+            return bool(named.any())
+        templates = np.concatenate([side.timetable.frequencies.counts > 0 for side in self.sides])
+        return bool(named[self.ids.codes[templates]].any())
+
+    @cached_property
+    def ids(self) -> Column:
+        """Those of the first feed's trips, and then of the second's."""
+        return Column.concat([side.timetable.ids for side in self.sides])
+
+    @cached_property
+    def references(self) -> list[list[Reference]]:
+        """To the trips of either feed, or a reference whose trip is gone would not be found."""
+        first, second = self.sides
+        has_all = first.timetable.size == len(self.ids.values)
+        ours = first.references if has_all else find_references(first.feed, "trip", self.ids.values)
+        return [ours, find_references(second.feed, "trip", self.ids.values)]
+
+    @cached_property
+    def matching(self) -> Matching:
+        timetables = [
+            side.timetable if self.strict else timetable_by_meaning(side.feed, side.timetable)
+            for side in self.sides
+        ]
+        in_both = np.logical_and(*map(self._named, self.references))
+        names = np.where(in_both[self.ids.codes], self.ids.codes.astype(np.int32) + 1, 0)
+        return Matching(timetables, names, self.feeds[0].options.limits)
+
+    def _named(self, references: list[Reference]) -> Mask:
+        return np.logical_or.reduce(
+            [np.zeros(len(self.ids.values), np.bool_), *(each.named for each in references)]
+        )

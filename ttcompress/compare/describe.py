@@ -8,11 +8,12 @@ from ttcompress.common.clock import format_time
 from ttcompress.common.words import count, quoted
 from ttcompress.compare.matching import Matching
 from ttcompress.gtfs import spec
+from ttcompress.gtfs.fields import field_of
 from ttcompress.gtfs.times import seconds
 from ttcompress.tables.arrays import Ints
 from ttcompress.tables.table import visible
 from ttcompress.timetable.model import Timetable
-from ttcompress.timetable.patterns import ROUTE, SERVICE, TIMES, Aspect
+from ttcompress.timetable.patterns import ROUTE, SERVICE, TIMES, Aspect, as_written
 
 
 class RunDifferences:
@@ -74,13 +75,14 @@ class RunDifferences:
             return "has " + self._versus(count(len(ours), noun), count(len(theirs), noun))
         position = next((number for number, cell in enumerate(ours) if cell != theirs[number]), 0)
         place = f" at stop {position + 1}" if in_stops else ""
-        values = self._versus(quoted(ours[position]), quoted(theirs[position]))
+        blank = (field := field_of(*aspect)) and field.default
+        values = self._versus(*(quoted(cells[position] or blank or "") for cells in (ours, theirs)))
         return f"{visible(aspect.column)}{place} is {values}"
 
     def _cells(self, entry: int, aspect: Aspect) -> list[str]:
         side, trip = self._trip_of(entry)
         rows = side.trips if aspect.file == spec.TRIPS else side.stops
-        cells = self.matching.spelling(aspect.column, rows.table[aspect.column].take(rows.of_one(trip)))
+        cells = as_written(aspect.column, rows.table[aspect.column].take(rows.of_one(trip)))
         if aspect not in TIMES or side.first_departure[trip] < 0:
             return cells.texts()
         delay = int(self.matching.start[entry] - side.first_departure[trip])

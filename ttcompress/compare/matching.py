@@ -3,10 +3,10 @@
 import numpy as np
 
 from ttcompress.common.limits import Limits
-from ttcompress.tables.arrays import Ints, Mask, combine
+from ttcompress.tables.arrays import Ints, combine
 from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.model import Timetable
-from ttcompress.timetable.patterns import Likeness, Spelling
+from ttcompress.timetable.patterns import Likeness
 from ttcompress.timetable.runs import Runs
 
 
@@ -20,28 +20,28 @@ def surplus(kinds: Ints, split: int) -> Ints:
     return np.sort(unmatched[earlier_twins < np.abs(balance[unmatched])])
 
 
-def row_kinds(tables: list[Table], spelling: Spelling) -> Ints:
+def row_kinds(tables: list[Table]) -> Ints:
     """A number for each row of `tables` that is equal exactly where the rows are."""
     both = Table.concat(tables)
     blank = np.zeros(len(both), np.uint8)
-    return combine(blank, *(spelling(name, column).codes for name, column in both.columns.items()))
+    return combine(blank, *(column.codes for column in both.columns.values()))
 
 
 class Matching:
     """Each run, and each frequency row that gives no exact runs, is an *entry*.
 
     Entries match if their trips have one pattern and they start at one time. Ids matter only for
-    the trips in `named`, whose first runs must carry them on both sides.
+    the trips that have a number in `names`, whose first runs must carry it on both sides.
     """
 
-    def __init__(self, sides: list[Timetable], named: list[Mask], spelling: Spelling, limits: Limits) -> None:
+    def __init__(self, sides: list[Timetable], names: Ints, limits: Limits) -> None:
         self.sides = sides
-        self.spelling = spelling
-        self.likeness = Likeness(sides, spelling)
-        ids = Column.concat([side.ids for side in sides]).codes.astype(np.int32)
+        # A folded feed may have as many runs as the explicit one beside it.
+        self.limits = limits.for_rows(sum(int(side.row_counts.sum()) for side in sides))
+        self.likeness = Likeness(sides)
         trips, starts, first, windows = [], [], [], []
         for side, offset in zip(sides, (0, sides[0].size), strict=True):
-            runs = Runs.of(side, limits)
+            runs = Runs.of(side, self.limits)
             rows = np.flatnonzero(~runs.windows.exact)
             stays_template = side.frequencies.trips_with(rows)
             trips.append(np.concatenate([runs.trip, side.frequencies.trip[rows]]) + offset)
@@ -51,14 +51,17 @@ class Matching:
         self.split = len(trips[0])
         self.trip = np.concatenate(trips)
         self.start = np.concatenate(starts)
-        self.name = np.where(np.concatenate(named)[self.trip] & np.concatenate(first), ids[self.trip] + 1, 0)
+        self.name = names[self.trip] * np.concatenate(first)
         self.is_window = np.repeat([False, True, False, True], [len(part) for part in starts])
         self.window = np.zeros(len(self.trip), np.int32)
-        self.window[self.is_window] = 1 + row_kinds(
-            [table.without(["trip_id"]) for table in windows], spelling
-        )
+        self.window[self.is_window] = 1 + row_kinds([table.without(["trip_id"]) for table in windows])
         self.windows = Table.concat(windows)
 
         patterns = self.likeness.patterns()[self.trip]
         self.kinds = combine(patterns, self.start - self.start.min(initial=0), self.window, self.name)
         self.unmatched = surplus(self.kinds, self.split)
+
+    def entries_of(self, side: int) -> tuple[Column, Ints]:
+        """For each of that side's entries, its trip's id and its kind."""
+        entries = slice(self.split, None) if side else slice(self.split)
+        return self.sides[side].ids.take(self.trip[entries] - side * self.sides[0].size), self.kinds[entries]

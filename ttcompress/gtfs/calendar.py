@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ttcompress.common.words import quoted
+from ttcompress.gtfs.dates import date_doubt
 from ttcompress.gtfs.dates import parse_date as parse_date
-from ttcompress.gtfs.dates import readings
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.spec import WEEKDAYS
 from ttcompress.tables.arrays import Ints, Mask, offsets_from
@@ -143,8 +143,7 @@ def _complaint(name: str, text: str) -> str:
         return f"it has {visible(name)}"
     if not name.endswith("date"):
         return f"{name} {quoted(text)} is not {'0 or 1' if name in WEEKDAYS else '1 or 2'}"
-    doubt = " or ".join(f"{day.day} {day:%B}" for day in readings(text))
-    return f"{name} {quoted(text)} {f'may be {doubt}' if doubt else 'is not a date'}; write it as YYYYMMDD"
+    return f"{name} {quoted(text)} {date_doubt(text) or 'is not a date; write it as YYYYMMDD'}"
 
 
 def _day(text: str) -> int:

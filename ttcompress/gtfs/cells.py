@@ -1,45 +1,195 @@
 """Bring cells into the spec's spelling. The work is per distinct value, not per row."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ttcompress.common.words import quoted
 from ttcompress.gtfs import spec
+from ttcompress.gtfs.clues import WHOLE_FLOAT, Clues, were_integers
+from ttcompress.gtfs.dates import date_doubt, spelled_date
+from ttcompress.gtfs.fields import FIELDS, Field, Kind, field_of
+from ttcompress.gtfs.spelling import full_times, rewritten_where
+from ttcompress.tables.arrays import Mask, holds_only, text_array, to_arrow, to_ints, to_mask
 from ttcompress.tables.records import PADDING
-from ttcompress.tables.table import Table
+from ttcompress.tables.table import Column, Table, visible
+
+_DIGITS = b"0123456789"
+# A column that holds no other bytes needs no closer look.
+_USUAL_BYTES = {Kind.INTEGER: _DIGITS + b"-", Kind.DECIMAL: _DIGITS + b"-.", Kind.DATE: _DIGITS}
+_NOT_A_VALUE = r"\A(NA|NaN|nan|NaT|<NA>|None|NULL|null|#N/A)\z"
+_THOUSANDS = r"\A-?[1-9]\d{0,2},\d{3}\z"
+_TIMEDELTA = re.compile(r"(\d{1,3}) days?,? (\d\d?)(:[0-5]\d:[0-5]\d)", re.ASCII)
+_UNNAMED = re.compile(r"(unnamed: \d+(\.\d+)?)?")
+_UNKNOWN = Field(Kind.TEXT)
 
 
-def tidied(table: Table, delimiter: str, quirks: set[str]) -> Table:
-    """Trim cells, write times as HH:MM:SS and leave out rows with nothing in them.
+class Tidier:
+    """Repairs one file's cells, and notes what a strict reader would stumble on."""
 
-    Adds to `quirks` what a strict reader would stumble on.
-    """
+    def __init__(self, delimiter: str, clues: Clues) -> None:
+        self.delimiter = delimiter
+        self.clues = clues
+        self.quirks: set[str] = set()
+        self.doubts: dict[str, str] = {}
+        """By column, the first cell that can be read in two ways and is left as it is."""
 
-    def respell(values: pa.Array, pattern: str, replacement: str, quirk: str | None) -> pa.Array:
-        changed = pc.replace_substring_regex(values, pattern, replacement)
-        if quirk and not changed.equals(values):
-            quirks.add(quirk)
-        return changed
+    def tidied(self, table: Table) -> Table:
+        """Also leaves out an index column, and rows with nothing in them."""
+        if table.name in FIELDS and (index := _index_columns(table)):
+            self.quirks.add("an unnamed column of row numbers")
+            table = table.without(index)
+        columns = {
+            name: column.respelled(self._values(table, name)) for name, column in table.columns.items()
+        }
+        filled = _filled_rows(list(columns.values()))
+        if filled is None:
+            return table.replacing(columns)
+        self.quirks.add("empty rows")
+        lines = np.arange(2, len(table) + 2, dtype=np.int32) if table.lines is None else table.lines
+        kept = {name: column.take(filled).compacted() for name, column in columns.items()}
+        return Table(table.name, kept, lines[filled])
 
-    columns = {}
-    filled = np.zeros(len(table), np.bool_)
+    def _values(self, table: Table, name: str) -> pa.Array:
+        field, written = field_of(table.name, name) or _UNKNOWN, table[name].values
+        if field.kind in _USUAL_BYTES and holds_only(written, _USUAL_BYTES[field.kind]):
+            return written
+        values = pc.utf8_trim(written, PADDING)
+        if field.kind in (Kind.TEXT, Kind.LITERAL):
+            return self._texts(table.name, name, written, values)
+        self._noted(written, values, "spaces around values")
+        if field.kind is Kind.ID:
+            return self._ids(name, field, values)
+        if field.kind is Kind.TIME:
+            return self._times(values)
+        if field.kind is Kind.CODE:
+            return values
+        if not field.required:
+            values = self._replaced(values, _NOT_A_VALUE, "", "NA or nan for blanks")
+        if field.kind is Kind.DATE:
+            return self._dates(table, name, values)
+        if field.kind is Kind.COLOR:
+            return self._colors(values)
+        return self._integers(values) if field.kind is Kind.INTEGER else self._decimals(table, name, values)
+
+    def _texts(self, file: str, name: str, written: pa.Array, values: pa.Array) -> pa.Array:
+        """A value that a translation matches stays exactly as it is, on both ends."""
+        if (file, name) == (spec.TRANSLATIONS, "field_value"):
+            return pc.if_else(pc.binary_length(values).cast(pa.bool_()), written, values)
+        field = field_of(file, name)
+        if field and _has_float(values) and were_integers(set(values.to_pylist())):
+            values = self._replaced(values, r"\.0\z", "", "integers written as floats")
+        if file not in FIELDS or values.equals(written):
+            return values
+        if matched := self.clues.translated.get((file, name)):
+            values = pc.if_else(pc.is_in(written, value_set=text_array(sorted(matched))), written, values)
+        return (
+            self._noted(written, values, "spaces around values")
+            if field and field.kind is Kind.LITERAL
+            else values
+        )
+
+    def _ids(self, name: str, field: Field, values: pa.Array) -> pa.Array:
+        def whole(text: str) -> str:
+            is_number = name == "record_sub_id" or self.clues.is_float_of_id(text, field.names)
+            return text[:-2] if is_number else text
+
+        if not _has_float(values):
+            return values
+        floats = _matching(values, rf"\A{WHOLE_FLOAT.pattern}\z")
+        return self._noted(values, rewritten_where(values, floats, whole), "integers written as floats")
+
+    def _times(self, values: pa.Array) -> pa.Array:
+        odd = ~np.isin(to_ints(pc.binary_length(values)), (0, len("06:05:00")))
+        if not odd.any():
+            return values
+        times = self._replaced(values.filter(to_arrow(odd)), _NOT_A_VALUE, "", "NA or nan for blanks")
+        counted = rewritten_where(times, _matching(times, " day"), _without_days)
+        times = self._noted(times, counted, "times that count days")
+        times = self._replaced(times, r"\A(\d{1,5}:[0-5]\d)\z", r"\1:00", "times without seconds")
+        return pc.replace_with_mask(values, to_arrow(odd), full_times(times))
+
+    def _integers(self, values: pa.Array) -> pa.Array:
+        point = r"\." if self.delimiter == "," else "[.,]"
+        # 1.000 may be a thousand.
+        values = self._replaced(
+            values, rf"\A(-?\d+){point}(0{{0,2}}|0{{4,}})\z", r"\1", "integers written as floats"
+        )
+        values = self._replaced(values, r"(?i)\Atrue\z", "1", "true and false for 1 and 0")
+        return self._replaced(values, r"(?i)\Afalse\z", "0", "true and false for 1 and 0")
+
+    def _decimals(self, table: Table, name: str, values: pa.Array) -> pa.Array:
+        commas = _matching(values, r"\A-?\d+,\d+\z")
+        if self.delimiter == "," or not commas.any():
+            return values
+        # Coordinates stay below a thousand, and a distance would have some zero or small value among them.
+        if not name.endswith(("_lat", "_lon", "_traveled")) and _matching(values, _THOUSANDS)[commas].all():
+            self._doubt(
+                table, name, commas, "may have a decimal comma or count thousands; use a point, or none"
+            )
+            return values
+        return self._replaced(values, r"\A(-?\d+),(\d+)\z", r"\1.\2", "decimal commas")
+
+    def _dates(self, table: Table, name: str, values: pa.Array) -> pa.Array:
+        texts = values.to_pylist()
+        day_first = self.clues.day_first if any(map(date_doubt, texts)) else None
+        texts = [spelled_date(text, day_first=day_first) for text in texts]
+        doubts = [date_doubt(text) for text in texts]
+        if any(doubts):
+            self._doubt(table, name, np.array([bool(doubt) for doubt in doubts]), next(filter(None, doubts)))
+        return self._noted(values, text_array(texts), "dates in another form than YYYYMMDD")
+
+    def _colors(self, values: pa.Array) -> pa.Array:
+        """000080 comes back from a spreadsheet as 80. Three digits may be CSS's short form, so they stay."""
+        numbers = _matching(values, r"\A(\d{1,2}|\d{4,5}|\d{1,6}\.0)\z")
+        padded = rewritten_where(values, numbers, lambda text: text.removesuffix(".0").zfill(6))
+        return self._noted(values, padded, "colours written as numbers")
+
+    def _replaced(self, values: pa.Array, pattern: str, replacement: str, quirk: str) -> pa.Array:
+        return self._noted(values, pc.replace_substring_regex(values, pattern, replacement), quirk)
+
+    def _noted(self, before: pa.Array, after: pa.Array, quirk: str) -> pa.Array:
+        if not after.equals(before):
+            self.quirks.add(quirk)
+        return after
+
+    def _doubt(self, table: Table, name: str, doubtful: Mask, why: str) -> None:
+        row = int(doubtful[table[name].codes].argmax())
+        cell = f"{table.name} line {table.line(row)}: {visible(name)} {quoted(table[name][row])}"
+        self.doubts.setdefault(name, f"{cell} {why}")
+
+
+def _index_columns(table: Table) -> list[str]:
+    """The first columns, where they have no name and number the rows, as pandas and R write them."""
+    names = []
     for name, column in table.columns.items():
-        values = pc.utf8_trim(column.values, PADDING)
-        if not spec.is_prose(name) and not values.equals(column.values):
-            quirks.add("spaces around values")
-        if name in spec.TIME_COLUMNS and table.name in spec.FILES:
-            values = respell(values, r"^(\d{1,5}:[0-5]\d)$", r"\1:00", "times without seconds")
-            values = respell(values, r"^(\d:[0-5]\d:[0-5]\d)$", r"0\1", None)
-        if name in spec.DECIMAL_COLUMNS and delimiter != ",":
-            values = respell(values, r"^(-?\d+),(\d+)$", r"\1.\2", "decimal commas")
-        columns[name] = column.respelled(values)
-        if not filled.all():
-            filled |= columns[name].filled()
+        if not _UNNAMED.fullmatch(visible(name).lower()) or not len(table):
+            break
+        numbers = pc.ascii_is_decimal(pc.utf8_trim(column.values, PADDING))
+        if not to_mask(numbers).all() or (column.codes[1:] == column.codes[:-1]).any():
+            break
+        names.append(name)
+    return names
 
-    table = table.replacing(columns)
-    if filled.all():
-        return table
-    quirks.add("empty rows")
-    lines = np.arange(2, len(table) + 2, dtype=np.int32) if table.lines is None else table.lines
-    kept = {name: column.take(filled).compacted() for name, column in columns.items()}
-    return Table(table.name, kept, lines[filled])
+
+def _filled_rows(columns: list[Column]) -> Mask | None:
+    """None if that is all of them."""
+    if any(to_ints(pc.binary_length(column.values)).all() for column in columns):
+        return None
+    filled = np.logical_or.reduce([column.filled() for column in columns])
+    return None if not columns or filled.all() else filled
+
+
+def _has_float(values: pa.Array) -> bool:
+    return bool(to_mask(pc.ends_with(values, ".0")).any())
+
+
+def _matching(values: pa.Array, pattern: str) -> Mask:
+    return to_mask(pc.match_substring_regex(values, pattern))
+
+
+def _without_days(text: str) -> str:
+    match = _TIMEDELTA.fullmatch(text)
+    return f"{24 * int(match[1]) + int(match[2]):02}{match[3]}" if match else text

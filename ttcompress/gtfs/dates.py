@@ -19,7 +19,7 @@ def parse_date(text: str, *, day_first: bool | None = None) -> date | None:
 
     01/02/2026 is read only if `day_first` says which way round it is.
     """
-    dates = readings(text, day_first=day_first)
+    dates = _readings(text, day_first=day_first)
     return dates[0] if len(dates) == 1 else None
 
 
@@ -29,7 +29,13 @@ def spelled_date(text: str, *, day_first: bool | None = None) -> str:
     return day.isoformat().replace("-", "") if day else text
 
 
-def readings(text: str, *, day_first: bool | None = None) -> list[date]:
+def date_doubt(text: str) -> str:
+    """For a date that can be read in two ways, what to tell the user. Otherwise nothing."""
+    days = [f"{day.day} {day:%B}" for day in _readings(text)]
+    return f"may be {' or '.join(days)}; write it as YYYYMMDD" if len(days) > 1 else ""
+
+
+def _readings(text: str, *, day_first: bool | None = None) -> list[date]:
     """Every date that `text` may stand for."""
     for pattern in _YEAR_FIRST:
         if match := pattern.fullmatch(text):

@@ -1,12 +1,14 @@
 """A feed: its files under their proper names, and the tables in them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from functools import partial
 
 from ttcompress.common.errors import FeedError
 from ttcompress.common.options import Options
 from ttcompress.files.members import Member
 from ttcompress.gtfs import spec
+from ttcompress.gtfs.clues import Clues
 from ttcompress.gtfs.locate import locate_feed, missing_files
 from ttcompress.gtfs.reader import TableFile
 from ttcompress.tables.table import Table
@@ -25,6 +27,7 @@ class Feed:
         self.missing = missing_files(self.files)
         if complete and self.missing:
             raise FeedError(f"{label}: the required file {self.missing[0]} is missing")
+        self.clues = Clues(partial(_untidied, self.files, label, options))
         self._opened: dict[str, TableFile] = {}
         self._kept: dict[str, Table] = {}
 
@@ -41,7 +44,8 @@ class Feed:
         return table
 
     def file(self, name: str) -> TableFile:
-        return self._opened.setdefault(name, TableFile(name, self.files[name], self.label, self.options))
+        file = TableFile(name, self.files[name], self.label, self.options, self.clues)
+        return self._opened.setdefault(name, file)
 
     def check_columns(self) -> None:
         """Raise if a required column is missing, for callers that may not read the timetable."""
@@ -51,6 +55,10 @@ class Feed:
     def table_names(self) -> list[str]:
         """The files that the spec defines as tables."""
         return [name for name in self.files if name in spec.HEADER_MARKS]
+
+    def doubts(self) -> list[str]:
+        """One line for each column, of the files read so far, with a cell that can be read in two ways."""
+        return [doubt for _, file in sorted(self._opened.items()) for doubt in file.doubts]
 
     def encoding_warnings(self) -> list[str]:
         """One line for each encoding that had to be guessed in the files read so far."""
@@ -62,3 +70,8 @@ class Feed:
             f"{', '.join(names)}: not UTF-8, so read as {guess}; if that is wrong, name it with --encoding"
             for guess, names in files_by_guess.items()
         ]
+
+
+def _untidied(files: Mapping[str, Member], label: str, options: Options, name: str) -> Table:
+    """With a reader of its own, as the feed's may be at work on that very file."""
+    return TableFile(name, files[name], label, options).untidied() if name in files else Table(name)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import PurePosixPath
@@ -14,12 +15,14 @@ from ttcompress.common.memory import release_memory
 from ttcompress.common.options import Options
 from ttcompress.files.members import Member
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.cells import tidied
+from ttcompress.gtfs.cells import Tidier
+from ttcompress.gtfs.clues import Clues
+from ttcompress.gtfs.fields import FIELDS
 from ttcompress.tables import blocks, records
 from ttcompress.tables.arrays import Ints
 from ttcompress.tables.encoding import UTF8, Encoding, as_utf8, guess_encoding, marked_encoding
 from ttcompress.tables.header import Header, find_header, likeliest_header
-from ttcompress.tables.table import OVERFLOW, Column, Table
+from ttcompress.tables.table import OVERFLOW, Column, Table, visible
 
 Result = TypeVar("Result")
 
@@ -35,7 +38,9 @@ class _WrongEncoding(FeedError):
 class TableFile:
     """A file that may hold a table. Reading it fills in `encoding`, `header` and `quirks`."""
 
-    def __init__(self, name: str, member: Member, label: str, options: Options) -> None:
+    def __init__(
+        self, name: str, member: Member, label: str, options: Options, clues: Clues | None = None
+    ) -> None:
         self.name = name
         self.member = member
         self.place = f"{label}: {name}"
@@ -44,12 +49,27 @@ class TableFile:
         self.header: Header | None = None
         self.head = b""
         """The text up to the end of the header."""
-        self.quirks: set[str] = set()
-        """The ways in which the file departs from the spec's form."""
+        self._clues = clues or Clues()
+        self._tidier = Tidier(",", self._clues)
         self._seen_whole = False
+
+    @property
+    def quirks(self) -> set[str]:
+        """The ways in which the file departs from the spec's form."""
+        return self._tidier.quirks
+
+    @property
+    def doubts(self) -> list[str]:
+        """Cells that can be read in two ways, and are left as they are."""
+        return list(self._tidier.doubts.values())
 
     def read(self) -> Table:
         """All rows. A file that is empty or no table gives a table with no columns."""
+        table = self.untidied()  # which makes the tidier
+        return self._tidier.tidied(table)
+
+    def untidied(self) -> Table:
+        """The same, with every cell as it is written."""
         if self.name in spec.HEADER_MARKS:
             return self._decoding(self._read)
         # A file from outside the spec is only copied, so nothing in it is a reason to refuse the feed.
@@ -69,7 +89,7 @@ class TableFile:
 
         def drain() -> None:
             for batch, _ in self._batches():
-                self._tidied(batch)
+                self._tidier.tidied(batch)
 
         if not self._seen_whole:
             self._decoding(drain)
@@ -87,11 +107,7 @@ class TableFile:
         del batches
         if rows > _LARGE_TABLE:
             release_memory()
-        return self._tidied(Table(self.name, table.columns, lines))
-
-    def _tidied(self, table: Table) -> Table:
-        assert self.header is not None
-        return tidied(table, self.header.delimiter, self.quirks)
+        return Table(self.name, table.columns, lines)
 
     def _decoding(self, read: Callable[[], Result]) -> Result:
         """Read as UTF-8 or as marked, and start again if that turns out wrong."""
@@ -123,7 +139,9 @@ class TableFile:
         if header is None:
             return
         limits.check("columns", len(header.names), self.place)
-        self.quirks = {*header.quirks, *([] if self.encoding == UTF8 else [f"{self.encoding} text"])}
+        self._tidier = Tidier(header.delimiter, self._clues)
+        self.quirks.update(header.quirks, [] if self.encoding == UTF8 else [f"{self.encoding} text"])
+        header = self.header = self._with_proper_names(header)
         self.head = text[: header.end].encode()
         body = first[len(self.head) :]
         del first, text
@@ -140,12 +158,19 @@ class TableFile:
             # After the last block, nothing more can close a quote.
             text, longest_rest = (rest, 0) if block is None else (rest + block.decode(), limits.line)
             repaired = records.repair(text, header.delimiter, len(header.names), longest_rest)
-            self.quirks |= repaired.quirks
+            self.quirks.update(repaired.quirks)
             if repaired.records:
                 yield self._table_of(repaired, header), np.array(repaired.lines, np.int32) + line
             line += repaired.line_count
             rest = repaired.rest
         self._seen_whole = True
+
+    def _with_proper_names(self, header: Header) -> Header:
+        """The spec's columns are in lower case. Any other keeps its capitals."""
+        fields = FIELDS.get(self.name, {})
+        if any(name in fields and visible(name) != name for name in header.names):
+            self.quirks.add("capitals in the header")
+        return replace(header, names=[name.lower() if name in fields else name for name in header.names])
 
     def _table_of(self, repaired: records.Repaired, header: Header) -> Table:
         columns = blocks.parse("\n".join([*repaired.records, ""]).encode(), header)

@@ -1,12 +1,13 @@
 """The facts of the GTFS reference that reading and folding depend on."""
 
-import re
-
 TRIPS = "trips.txt"
 STOP_TIMES = "stop_times.txt"
 FREQUENCIES = "frequencies.txt"
 TIMETABLE_FILES = (TRIPS, STOP_TIMES, FREQUENCIES)
+TRANSFERS = "transfers.txt"
+ATTRIBUTIONS = "attributions.txt"
 TRANSLATIONS = "translations.txt"
+FILES_NAMING_TRIPS = (TRANSFERS, ATTRIBUTIONS, TRANSLATIONS)
 LOCATIONS = "locations.geojson"
 
 # The tables in which the record_id of a translation is an id of each kind.
@@ -75,27 +76,5 @@ REQUIRED_COLUMNS = {
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 STOP_CLOCKS = ("arrival_time", "departure_time")
-TIME_COLUMNS = frozenset({*STOP_CLOCKS, *FLEX_WINDOWS, "start_time", "end_time"})
-DECIMAL_COLUMNS = frozenset({"stop_lat", "stop_lon", "shape_pt_lat", "shape_pt_lon", "shape_dist_traveled"})
+LINKING_TRANSFERS = ("4", "5")  # the types that say which trip a vehicle makes next
 FREQUENCY_COLUMNS = ("trip_id", "start_time", "end_time", "headway_secs", "exact_times")
-
-# What a blank cell means.
-DEFAULTS = {
-    "bikes_allowed": "0",
-    "cars_allowed": "0",
-    "drop_off_type": "0",
-    "exact_times": "0",
-    "location_type": "0",
-    "pickup_type": "0",
-    "timepoint": "1",
-    "transfer_type": "0",
-    "wheelchair_accessible": "0",
-    "wheelchair_boarding": "0",
-}
-
-_PROSE = re.compile("name|desc|headsign|message|text|translation|signposted")
-
-
-def is_prose(column: str) -> bool:
-    """Whether people read this column, rather than programs matching or parsing it."""
-    return _PROSE.search(column) is not None

@@ -11,9 +11,13 @@ from ttcompress.tables.writer import as_member
 def standard_member(feed: Feed, name: str) -> Member:
     """The file's own bytes if they are in the spec's form, and otherwise its table written anew."""
     if _may_be_rewritten(feed, name):
-        feed.file(name).scan()
-        if feed.file(name).quirks:
-            return as_member(feed.table(name))
+        file = feed.file(name)
+        file.scan()
+        if file.quirks or file.doubts:
+            table = feed.table(name)
+            # What a few rows suggested, the whole file may not bear out.
+            if file.quirks:
+                return as_member(table)
     return replace(feed.files[name], name=name)
 
 
@@ -23,7 +27,7 @@ def form_warnings(feed: Feed) -> list[str]:
     for name in feed.files:
         if _may_be_rewritten(feed, name) and (quirks := feed.file(name).quirks):
             files_by_quirks.setdefault(", ".join(sorted(quirks)), []).append(name)
-    warnings = feed.encoding_warnings()
+    warnings = feed.encoding_warnings() + feed.doubts()
     warnings += [
         f"{', '.join(names)}: rewritten in the spec's form (had {quirks})"
         for quirks, names in files_by_quirks.items()

@@ -5,22 +5,28 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from ttcompress.common.errors import UsageError
+import numpy as np
+
+from ttcompress.common.errors import FeedError, UsageError
 from ttcompress.common.limits import Limits
 from ttcompress.common.options import Options
+from ttcompress.common.words import count
 from ttcompress.compare.comparison import Side
-from ttcompress.files.atomic import check_target, publishing
 from ttcompress.files.output import Output, is_zip
+from ttcompress.files.targets import check_target
 from ttcompress.files.zip_writer import QUICK_LEVEL
 from ttcompress.gtfs.standard import form_warnings
 from ttcompress.pipeline.arguments import AnyPath, path_text
 from ttcompress.pipeline.feeds import is_archive, members_of, open_feed
 from ttcompress.pipeline.id_map import read_id_map
 from ttcompress.pipeline.job import feed_name
-from ttcompress.pipeline.writing import FeedWriter
+from ttcompress.pipeline.outputs import publishing_feed, stray_warnings
+from ttcompress.pipeline.writing import write_explicit
 from ttcompress.tables.table import Table
-from ttcompress.timetable.expand import expand_runs
-from ttcompress.timetable.runs import Runs
+from ttcompress.timetable.expand import with_invented_times
+from ttcompress.timetable.model import Timetable
+
+_INVENTED = "{} had only a headway (exact_times=0); the trips made for them have invented exact times"
 
 
 @dataclass(frozen=True)
@@ -41,36 +47,71 @@ def expand(
     encoding: str | None = None,
     limits: Mapping[str, int] | None = None,
     base: AnyPath | None = None,
+    inexact: bool = False,
 ) -> Expansion:
-    """Turn a folded feed's exact frequency rows into explicit trips, or an archive into its files."""
+    """Turn a folded feed's exact frequency rows into explicit trips, or an archive into its files.
+
+    With `inexact`, rows with exact_times=0 become trips too, at times that the feed did not promise.
+    """
     source, output = Path(source), Path(output)
     options = Options(encoding=encoding, limits=Limits.changed(limits), base=path_text(base))
     if output.suffix.lower() == ".ttc":
         raise UsageError(f"{output}: expand writes a zip or a folder, not an archive")
-    inputs = [source] if id_map is None else [source, Path(id_map)]
+    inputs = [source, *(Path(path) for path in (id_map, base) if path is not None and Path(path).is_file())]
     check_target(output, inputs, force=force, folder=not is_zip(output))
-    if not is_archive(source):
-        old_ids = Table("") if id_map is None else read_id_map(Path(id_map), feed_name(source), options)
-        return _expand_feed(source, output, old_ids, options)
-    if id_map is not None:
-        raise UsageError("--id-map does not go with an archive, which keeps every trip id")
+    if is_archive(source):
+        if id_map is not None:
+            raise UsageError("--id-map does not go with an archive, which keeps every trip id")
+        if inexact:
+            raise UsageError(
+                "--inexact does not go with an archive; restore its files first, then expand those"
+            )
+        return _restore(source, output, options, force=force)
+    old_ids = None if id_map is None else read_id_map(Path(id_map), feed_name(source), options)
+    with ExitStack() as outputs, ExitStack() as stack:
+        folded = Side(open_feed(source, options, stack))
+        old_ids, warnings = _own_rows(old_ids, feed_name(source).removesuffix(".min"), folded.timetable)
+        if inexact:
+            folded.timetable, invented = with_invented_times(folded.timetable)
+            warnings += [_INVENTED.format(count(invented, "frequency row"))] if invented else []
+        draft = outputs.enter_context(publishing_feed(output, force=force))
+        written, expanded = write_explicit(folded, draft, stack, zipped=is_zip(output), old_ids=old_ids)
+        trips = len(expanded.tables[0] if expanded.tables else folded.timetable.trips.table)
+        warnings = [
+            *form_warnings(folded.feed),
+            *warnings,
+            *expanded.warnings,
+            *stray_warnings(output, draft),
+        ]
+        return Expansion(output, len(written.feed.files), trips, tuple(warnings))
+
+
+def _restore(source: Path, output: Path, options: Options, *, force: bool) -> Expansion:
     with ExitStack() as stack:
         members = members_of(source, options, stack)
-        with publishing(output) as draft, Output(zipped=is_zip(output), level=QUICK_LEVEL) as restored:
+        with (
+            publishing_feed(output, force=force) as draft,
+            Output(zipped=is_zip(output), level=QUICK_LEVEL) as restored,
+        ):
             for member in members:
                 restored.add(member)
             restored.write(draft)
-    return Expansion(output, len(members), None)
+            return Expansion(output, len(members), None, tuple(stray_warnings(output, draft)))
 
 
-def _expand_feed(source: Path, output: Path, old_ids: Table, options: Options) -> Expansion:
-    with ExitStack() as outputs, ExitStack() as stack:
-        folded = Side(open_feed(source, options, stack))
-        draft = outputs.enter_context(publishing(output))
-        writer = FeedWriter(folded, stack, zipped=is_zip(output))
-        runs = Runs.of(folded.timetable, options.limits)
-        tables, warnings = expand_runs(folded.timetable, runs, writer.named, old_ids)
-        writer.add_timetable(tables)
-        written = writer.finish(draft)
-        trips = len(tables[0] if tables else folded.timetable.trips.table)
-        return Expansion(output, len(written.feed.files), trips, (*form_warnings(folded.feed), *warnings))
+def _own_rows(id_map: Table | None, name: str, timetable: Timetable) -> tuple[Table | None, list[str]]:
+    """A batch's map has no rows for a feed that folded nothing, nor by this name for a renamed one."""
+    if not id_map or "feed" not in id_map:
+        return id_map, []
+    feeds = id_map["feed"]
+    if (own := feeds.where(name.__eq__)).any():
+        return id_map.take(own), []
+    if not len(timetable.frequencies.table):
+        return None, []
+    strangers = id_map["template_trip_id"].positions_in(timetable.ids.values) < 0
+    fitting = np.setdiff1d(feeds.codes, feeds.codes[strangers])
+    if len(fitting) > 1:
+        raise FeedError(f"{id_map.name}: holds several feeds, and none is called {name}")
+    if len(fitting):
+        return id_map.take(feeds.codes == fitting[0]), []
+    return None, [f"{id_map.name} has no rows for {name}, so its runs get new ids"]

@@ -16,6 +16,7 @@ from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.standard import standard_member
 from ttcompress.tables.table import Table
 from ttcompress.tables.writer import as_member
+from ttcompress.timetable.expand import Expanded, expand_runs
 
 
 def failed_check(feed: Feed, cause: str) -> OutputError:
@@ -33,13 +34,17 @@ class FeedWriter:
         self.output = stack.enter_context(Output(zipped=zipped))
         # Read now what the timetable needs, so that no file is read by two threads at once.
         self.named = source.named
-        for name in sorted(source.feed.files.keys() - spec.TIMETABLE_FILES):
+        self.waiting = [spec.STOP_TIMES, spec.TRIPS, spec.FREQUENCIES]
+        templates = source.timetable.frequencies.counts > 0
+        if any(each.standard and (each.named & templates).any() for each in source.references):
+            self.waiting += spec.FILES_NAMING_TRIPS  # their rows may be repeated for each run
+        for name in sorted(source.feed.files.keys() - self.waiting):
             self.output.add_later(partial(standard_member, source.feed, name))
 
     def add_timetable(self, tables: Sequence[Table]) -> None:
-        """A timetable file that is not among `tables` is carried over. One left with no rows is left out."""
+        """A file that is not among `tables` is carried over. A frequencies.txt with no rows is left out."""
         new = {table.name: table for table in tables}
-        for name in (spec.STOP_TIMES, spec.TRIPS, spec.FREQUENCIES):
+        for name in self.waiting:
             if name in new and (len(new[name]) or name != spec.FREQUENCIES):
                 self.output.add_later(partial(as_member, new[name]))
             elif name not in new and name in self.source.feed.files:
@@ -58,3 +63,13 @@ class FeedWriter:
         if not comparison.same:
             raise failed_check(feed, comparison.differences[0])
         return written
+
+
+def write_explicit(
+    source: Side, draft: Path, stack: ExitStack, *, zipped: bool, old_ids: Table | None = None
+) -> tuple[Side, Expanded]:
+    """Write the feed with its exact frequency rows expanded, and check it. The Side is what was written."""
+    writer = FeedWriter(source, stack, zipped=zipped)
+    expanded = expand_runs(source.feed, source.timetable, source.references, old_ids)
+    writer.add_timetable(expanded.tables)
+    return writer.finish(draft), expanded

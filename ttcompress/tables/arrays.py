@@ -51,6 +51,11 @@ def joined(array: pa.Array) -> bytes:
     return bytes(memoryview(data or b"")[bounds[0] : bounds[1]])
 
 
+def holds_only(array: pa.Array, allowed: bytes) -> bool:
+    """Whether the values are made of those bytes. Far quicker than a regular expression."""
+    return not joined(array).translate(None, allowed)
+
+
 def offsets_from(sizes: Ints) -> Ints:
     """Where each of back-to-back groups starts, and where the last one ends."""
     offsets = np.zeros(len(sizes) + 1, np.int64)

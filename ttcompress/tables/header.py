@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from ttcompress.tables.records import PADDING, count_lines, split_loosely, without_blank_tail
-from ttcompress.tables.table import HIDDEN
+from ttcompress.tables.table import HIDDEN, Heading
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _COLUMN_NAME = re.compile(r"[\w.-]*")
@@ -66,13 +66,13 @@ def _readings(text: str) -> Iterator[Header]:
             continue
         delimiter = max(_DELIMITERS, key=content.count)
         cells = split_loosely(content, delimiter)
-        names = without_blank_tail(cell.strip(PADDING + "\ufeff").lower() for cell in cells)
+        names = without_blank_tail(cell.strip(PADDING + "\ufeff") for cell in cells)
         lines = count_lines(text[: line.start()]) + 1
         quirks = {
             f"{_DELIMITERS[delimiter]} between cells": delimiter != ",",
             "CR line ends": line[2] == "\r",
             "lines above the header": lines > 1,
-            "spaces, capitals or blanks in the header": names != cells or ', "' in content,
+            "spaces or blanks in the header": names != cells or ', "' in content,
         }
         found = frozenset(quirk for quirk, present in quirks.items() if present)
         yield Header(_distinct(names), delimiter, line[2] or "\n", lines, line.end(), found)
@@ -81,5 +81,6 @@ def _readings(text: str) -> Iterator[Header]:
 def _distinct(names: list[str]) -> list[str]:
     seen: dict[str, None] = {}
     for number, name in enumerate(names):
-        seen[f"{name}{HIDDEN}{number}" if name in seen else name] = None
+        key = f"{name.lower()}{HIDDEN}{number}" if name.lower() in seen else name.lower()
+        seen[key if name == name.lower() else Heading.of(key, name)] = None
     return list(seen)

@@ -16,6 +16,18 @@ OVERFLOW = HIDDEN + "overflow"
 """The column for cells past the end of the header, kept as CSV text."""
 
 
+class Heading(str):
+    """A column's key, in lower case, that remembers how the name was written."""
+
+    written: str
+
+    @classmethod
+    def of(cls, key: str, written: str) -> "Heading":
+        heading = cls(key)
+        heading.written = written
+        return heading
+
+
 @dataclass(frozen=True)
 class Column:
     codes: Ints
@@ -137,4 +149,6 @@ class Table:
 
 def visible(name: str) -> str:
     """A column's name as a person knows it."""
+    if isinstance(name, Heading):
+        return name.written
     return "cells past the header" if name == OVERFLOW else name.partition(HIDDEN)[0]

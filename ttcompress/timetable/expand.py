@@ -1,39 +1,88 @@
-"""Exact frequency rows back to explicit trips."""
+"""Frequency rows back to explicit trips."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ttcompress.common.clock import format_time
 from ttcompress.common.errors import FeedError
 from ttcompress.common.words import count, quoted
+from ttcompress.gtfs.feed import Feed
+from ttcompress.gtfs.references import Reference
 from ttcompress.gtfs.times import seconds
 from ttcompress.tables.arrays import Mask
 from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.rebuild import Copies, IdMaker, rebuild
-from ttcompress.timetable.runs import Runs
+from ttcompress.timetable.repeat import Heirs, repeated_rows, unrepeated_warnings
+from ttcompress.timetable.runs import Runs, Windows
 
 ID_MAP_COLUMNS = ("trip_id", "template_trip_id", "start_time")
 
 
 class Expanded(NamedTuple):
     tables: list[Table]
-    """Empty if there was nothing to expand."""
+    """The timetable's three, and any other whose rows were repeated. Empty if there was nothing to expand."""
     warnings: list[str]
+    id_map: Table
+    """For each run of a frequency row: the id that it had, the id that it has now, and its start."""
 
 
-def expand_runs(timetable: Timetable, runs: Runs, named: Mapping[str, Mask], id_map: Table) -> Expanded:
-    """A template's first run keeps its id, so whatever names the template still names a trip."""
-    frequencies = timetable.frequencies
-    old_ids = _old_ids(timetable, runs, id_map)
+def expand_runs(
+    feed: Feed, timetable: Timetable, references: Sequence[Reference], id_map: Table | None = None
+) -> Expanded:
+    """Expand the exact rows. A template's first run keeps its id; `id_map` may give the others theirs."""
+    limits = feed.options.limits
+    runs, frequencies = Runs.of(timetable, limits), timetable.frequencies
+    old_ids = _old_ids(timetable, runs, id_map) if id_map else {}
+    warnings = list(_unexpandable(timetable, runs))
     if not runs.windows.exact.any():
-        return Expanded([], _warnings(timetable, runs, named))
+        return Expanded([], warnings, Table("id map", dict.fromkeys(ID_MAP_COLUMNS, Column.of([]))))
+    rows = int(timetable.row_counts.sum())
+    limits.check_stop_times(int(timetable.stops.counts[runs.trip].sum()), rows, timetable.label)
 
     # A trip with rows that cannot be expanded stays as their template.
     templates = np.flatnonzero(frequencies.trips_with(~runs.windows.exact))
-    keeps_id = runs.is_first_of_trip & ~np.isin(runs.trip, templates)
+    run_ids = _run_ids(timetable, runs, runs.is_first_of_trip & ~np.isin(runs.trip, templates), old_ids)
+    source = np.concatenate([templates, runs.trip])
+    starts = np.concatenate([timetable.first_departure[templates], runs.start])
+    order = np.argsort(source, kind="stable")
+    copies = Copies(
+        source[order], Column.concat([timetable.ids.take(templates), run_ids]).take(order), starts[order]
+    )
+    heirs = Heirs(timetable.ids.take(copies.source), copies.ids)
+    tables = [
+        *rebuild(timetable, copies),
+        frequencies.table.take(~runs.windows.exact),
+        *repeated_rows(feed, references, heirs, limits.for_rows(rows + len(source))),
+    ]
+    new = frequencies.counts[runs.trip] > 0
+    cells = (
+        timetable.ids.take(runs.trip[new]),
+        run_ids.take(new),
+        Column.formatted(runs.start[new], format_time),
+    )
+    warnings[:0] = unrepeated_warnings(feed, references, heirs)
+    return Expanded(tables, warnings, Table("id map", dict(zip(ID_MAP_COLUMNS, cells, strict=True))))
+
+
+def with_invented_times(timetable: Timetable) -> tuple[Timetable, int]:
+    """The timetable as if its exact_times=0 rows were exact, and how many that is."""
+    trips, stop_times, frequencies = timetable.tables
+    claims = frequencies["exact_times"]
+    all_exact = frequencies.replacing({"exact_times": Column.constant("1", len(frequencies))})
+    invented = claims.where(("", "0").__contains__)
+    invented &= Windows.of(timetable.with_tables(trips, stop_times, all_exact)).exact
+    if not invented.any():
+        return timetable, 0
+    cells = Column.concat([claims, Column.of(["1"])]).take(np.where(invented, -1, np.arange(len(invented))))
+    changed = timetable.with_tables(trips, stop_times, frequencies.replacing({"exact_times": cells}))
+    return changed, int(invented.sum())
+
+
+def _run_ids(timetable: Timetable, runs: Runs, keeps_id: Mask, old_ids: dict[int, str]) -> Column:
     ids = timetable.ids.texts()
     maker = IdMaker([*ids, *old_ids.values()])
     unused = set(old_ids.values()).difference(ids)
@@ -44,19 +93,11 @@ def expand_runs(timetable: Timetable, runs: Runs, named: Mapping[str, Mask], id_
         old = old_ids.get(run, ids[trip])
         run_ids.append(ids[trip] if keeps else old if old in unused else maker.for_run(old, start))
         unused.discard(run_ids[-1])
-
-    source = np.concatenate([templates, runs.trip])
-    starts = np.concatenate([timetable.first_departure[templates], runs.start])
-    all_ids = Column.concat([timetable.ids.take(templates), Column.of(run_ids)])
-    order = np.argsort(source, kind="stable")
-    tables = rebuild(timetable, Copies(source[order], all_ids.take(order), starts[order]))
-    return Expanded([*tables, frequencies.table.take(~runs.windows.exact)], _warnings(timetable, runs, named))
+    return Column.of(run_ids)
 
 
 def _old_ids(timetable: Timetable, runs: Runs, id_map: Table) -> dict[int, str]:
     """By run, the id that the map gives it."""
-    if not len(id_map):
-        return {}
     unclaimed = defaultdict(list)
     for run, key in enumerate(zip(runs.trip.tolist(), runs.start.tolist(), strict=True)):
         unclaimed[key].append(run)
@@ -74,18 +115,10 @@ def _old_ids(timetable: Timetable, runs: Runs, id_map: Table) -> dict[int, str]:
     return old_ids
 
 
-def _warnings(timetable: Timetable, runs: Runs, named: Mapping[str, Mask]) -> list[str]:
-    warnings = []
-    several_runs = np.bincount(runs.trip, minlength=timetable.size) > 1
-    for name, trips in named.items():
-        if expanded := int((trips & several_runs).sum()):
-            warnings.append(
-                f"{name} names {count(expanded, 'template')}; each id now means its first run alone"
-            )
+def _unexpandable(timetable: Timetable, runs: Runs) -> Iterator[str]:
     claims_exact = timetable.frequencies.table["exact_times"].where(lambda text: text == "1")
     if left := int((claims_exact & ~runs.windows.exact).sum()):
-        warnings.append(
+        yield (
             f"{count(left, 'exact frequency row')} cannot be expanded and stay as they are: "
             "they or their trips are faulty, or they have columns of their own"
         )
-    return warnings

@@ -47,7 +47,7 @@ def _checks(timetable: Timetable, windows: Windows) -> Iterator[tuple[str, Rows,
     yield "trip with no stop times", trips, (stops.counts == 0)[trips.trip], trip_id
     yield "stop times of an unknown trip", stops, (trips.counts == 0)[stops.trip], trip_id
 
-    ranks = sequence_ranks(stops.table)
+    ranks = sequence_ranks(stops.table["stop_sequence"])
     yield "unreadable stop_sequence", stops, ranks == 0, sequence
     yield _REPEATED_SEQUENCE, stops, _repeats(stops, ranks) & (ranks > 0), sequence
 
@@ -76,7 +76,7 @@ def _timed_repeats(timetable: Timetable) -> Mask:
     """
     table = timetable.stops.table
     timed = table["arrival_time"].filled() | table["departure_time"].filled()
-    ranks = sequence_ranks(table)[timed]
+    ranks = sequence_ranks(table["stop_sequence"])[timed]
     stops = Rows.gather(table.take(timed), timetable.stops.trip[timed], timetable.size, ranks)
     timed[timed] = _repeats(stops, ranks)
     return timed

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
 import numpy as np
@@ -85,6 +86,18 @@ class Timetable:
         trips, stop_times = (feed.table(name).without(feed.options.drop) for name in spec.TIMETABLE_FILES[:2])
         return cls(feed.label, trips, stop_times, feed.table(spec.FREQUENCIES))
 
+    @property
+    def tables(self) -> tuple[Table, Table, Table]:
+        return self.trips.table, self.stops.table, self.frequencies.table
+
+    def with_tables(self, trips: Table, stop_times: Table, frequencies: Table) -> "Timetable":
+        """The same rows, with other cells in columns that decide neither their trip, order nor time."""
+        changed = copy(self)
+        changed.trips = replace(self.trips, table=trips)
+        changed.stops = replace(self.stops, table=stop_times)
+        changed.frequencies = replace(self.frequencies, table=frequencies)
+        return changed
+
     def any_of(self, masks: Iterable[Mask]) -> Mask:
         return reduce(np.logical_or, masks, np.zeros(self.size, np.bool_))
 
@@ -94,16 +107,15 @@ class Timetable:
         return self.trips.counts + self.stops.counts + self.frequencies.counts
 
 
-def sequence_ranks(stop_times: Table) -> Ints:
-    """Each row's stop_sequence as its rank among all of them, from 1. One that is no number ranks 0."""
-    column = stop_times["stop_sequence"]
+def sequence_ranks(column: Column) -> Ints:
+    """Each row's sequence number as its rank among all of them, from 1. One that is no number ranks 0."""
     numbers = np.array([UNREADABLE, *map(whole_number, column.values.to_pylist())], np.int64)
     return narrow(np.unique(numbers, return_inverse=True)[1][1:], len(numbers))[column.codes]
 
 
 def _calling_order(stop_times: Table) -> Ints:
     """A trip whose order cannot be told from its numbers keeps the order of the file."""
-    ranks, trips = sequence_ranks(stop_times), stop_times["trip_id"].codes
+    ranks, trips = sequence_ranks(stop_times["stop_sequence"]), stop_times["trip_id"].codes
     if not ranks.all():
         ranks[np.isin(trips, trips[ranks == 0])] = 0
     return ranks

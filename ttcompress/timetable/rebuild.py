@@ -43,15 +43,17 @@ def _delayed(column: Column, delays: Ints) -> Column:
 
 
 class IdMaker:
-    """Hands out trip ids, none of them twice."""
+    """Hands out ids, none of them twice."""
 
     def __init__(self, reserved: Iterable[str]) -> None:
         self.taken = set(reserved)
 
     def for_run(self, trip_id: str, start: int) -> str:
         """A new id for the run of `trip_id` that leaves at `start`."""
-        wanted = new = f"{trip_id}_{format_time(start).replace(':', '')}"
-        attempt = 1
+        return self.unused(f"{trip_id}_{format_time(start).replace(':', '')}")
+
+    def unused(self, wanted: str) -> str:
+        new, attempt = wanted, 1
         while new in self.taken:
             attempt += 1
             new = f"{wanted}_{attempt}"

@@ -58,6 +58,7 @@ class Runs:
             times[windows.exact] for times in (windows.start, windows.end, windows.headway)
         )
         counts = (end - start + headway - 1) // headway
+        limits = limits.for_rows(int(timetable.row_counts.sum()))
         limits.check("runs", int(counts.sum(dtype=np.int64)), f"{timetable.label}: {spec.FREQUENCIES}")
         terms = ranges(np.zeros_like(counts), counts)
         explicit = np.flatnonzero(timetable.frequencies.counts == 0).astype(np.int32)

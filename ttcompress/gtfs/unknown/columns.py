@@ -54,7 +54,7 @@ class Found(NamedTuple):
 
 
 def named_by(table: Table, name: str, ids: Ids) -> Found | None:
-    claim, column = claim_of(table.name, visible(name), ids.kind), table[name]
+    claim, column = claim_of(table.name, visible(name).lower(), ids.kind), table[name]
     if claim is Claim.SOMETHING_ELSE:
         return None
     values, positions = _matches(column.values, ids, claim)

@@ -1,0 +1,92 @@
+"""Repeat each row that names a template for every run that the template becomes."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ttcompress.common.limits import Limits
+from ttcompress.common.words import count
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.feed import Feed
+from ttcompress.gtfs.references import Reference
+from ttcompress.tables.arrays import Ints, Mask, offsets_from, ranges
+from ttcompress.tables.table import Column, Table
+from ttcompress.timetable.rebuild import IdMaker
+
+
+class Heirs(NamedTuple):
+    """Pairs of an old id and a new one that takes its place, in the order of the old ones' codes."""
+
+    old: Column
+    new: Column
+
+    @property
+    def counts(self) -> Ints:
+        return np.bincount(self.old.codes, minlength=len(self.old.values))
+
+
+def repeated_rows(feed: Feed, references: Sequence[Reference], heirs: Heirs, limits: Limits) -> list[Table]:
+    """The spec's tables that name a trip with several heirs, with those rows repeated."""
+    tables: dict[str, Table] = {}
+    origins: dict[str, Ints] = {}
+    for reference in references:
+        if reference.standard and (reference.named & (heirs.counts > 1)).any():
+            name, table = reference.file, feed.table(reference.file)
+            origin = origins.get(name, np.arange(len(table)))
+            chosen = (reference.rows & ~_links_vehicles(table))[origin]
+            repeated, rows = _repeated(tables.get(name, table), reference.column, chosen, heirs, limits)
+            if len(repeated) > len(table):
+                tables[name], origins[name] = repeated, origin[rows]
+    if "attribution_id" in tables.get(spec.ATTRIBUTIONS, ()):
+        tables[spec.ATTRIBUTIONS], copies = _with_own_ids(
+            tables[spec.ATTRIBUTIONS], origins[spec.ATTRIBUTIONS]
+        )
+        translations = tables.get(spec.TRANSLATIONS) or feed.table(spec.TRANSLATIONS)
+        chosen = translations["table_name"].where("attributions".__eq__) & translations["record_id"].filled()
+        if chosen.any():
+            tables[spec.TRANSLATIONS], _ = _repeated(translations, "record_id", chosen, copies, limits)
+    return list(tables.values())
+
+
+def unrepeated_warnings(feed: Feed, references: Sequence[Reference], heirs: Heirs) -> Iterator[str]:
+    """Where a repeated row might mean something else: a count of riders, say, or a vehicle's next trip."""
+    is_split = heirs.counts > 1
+    for reference in references:
+        named, how = np.flatnonzero(reference.named), ""
+        if reference.standard:
+            table = feed.table(reference.file)
+            cells = table[reference.column].take(reference.rows & _links_vehicles(table))
+            named, how = np.unique(cells.positions_in(heirs.old.values)), " in in-seat transfers"
+        if templates := int(is_split[named].sum()):
+            names = f"{reference.place} names {count(templates, 'template')}{how}"
+            yield f"{names}; each id now means its first run alone"
+
+
+def _links_vehicles(table: Table) -> Mask:
+    return table["transfer_type"].where(spec.LINKING_TRANSFERS.__contains__)
+
+
+def _repeated(table: Table, name: str, chosen: Mask, heirs: Heirs, limits: Limits) -> tuple[Table, Ints]:
+    """The new table, and for each of its rows the old one."""
+    old = table[name].positions_in(heirs.old.values)
+    chosen = chosen & (old >= 0)
+    sizes = np.where(chosen, heirs.counts[old], 1)
+    limits.check("runs", int(sizes.sum()) - len(table), f"{table.name}, repeated for each run")
+    rows = np.repeat(np.arange(len(table)), sizes)
+    # Cells come from the table's own column, or from the heirs after it.
+    cells = ranges(
+        np.where(chosen, len(table) + offsets_from(heirs.counts)[old], np.arange(len(table))), sizes
+    )
+    return table.take(rows).replacing({name: Column.concat([table[name], heirs.new]).take(cells)}), rows
+
+
+def _with_own_ids(attributions: Table, origin: Ints) -> tuple[Table, Heirs]:
+    """An attribution_id is unique, so each copy but the first needs another."""
+    old = attributions["attribution_id"]
+    maker = IdMaker(old.values.to_pylist())
+    is_copy = [False, *(origin[1:] == origin[:-1]).tolist()]
+    cells = zip(old.texts(), attributions["trip_id"].texts(), is_copy, strict=True)
+    new = Column.of([maker.unused(f"{own}_{trip}") if own and copy else own for own, trip, copy in cells])
+    order = np.argsort(old.codes, kind="stable")
+    return attributions.replacing({"attribution_id": new}), Heirs(old.take(order), new.take(order))
