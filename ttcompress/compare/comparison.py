@@ -50,6 +50,8 @@ class Comparison:
     """Differences outside the service, such as in fares."""
     warnings: tuple[str, ...] = ()
     """Encodings that had to be guessed, and calendars that could only be compared as text."""
+    advice: str | None = None
+    """Says so where the feeds differ only in what --compact changes."""
 
     @property
     def same(self) -> bool:
