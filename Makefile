@@ -1,15 +1,30 @@
-# Each target makes its own virtual environment in .venv.
+# Each target installs what it needs in a virtual environment, .venv.
 PYTHON ?= python3
 BIN := .venv/bin
 FEEDS ?= sample_feeds
+OLDEST := build/oldest
+PYTEST := -m pytest -q --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test test-slow test-oldest lint bench bytecode clean
 
 demo: .venv/has-ttcompress
-	$(BIN)/ttcompress run sample_feeds/eastbrook.zip -o build/eastbrook.min.zip --report build/eastbrook.html --force
+	$(BIN)/ttcompress run sample_feeds/eastbrook.zip --compact -o build/eastbrook.min.zip \
+		--report build/eastbrook.html --force
+	@echo "The feed is build/eastbrook.min.zip. Open build/eastbrook.html for its report."
 
-test: .venv/has-test .venv/has-planners
-	$(BIN)/python -m pytest -q
+test: .venv/has-test .venv/has-planners bytecode
+	$(BIN)/python $(PYTEST) -m "not slow"
+
+test-slow: .venv/has-test .venv/has-planners bytecode
+	$(BIN)/python $(PYTEST) -m slow
+
+# The quick tests, with every direct dependency at its lower bound.
+test-oldest: .venv/has-oldest bytecode
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(OLDEST)
+	$(BIN)/uv pip install --quiet --python $(OLDEST) --compile-bytecode --resolution lowest-direct \
+		--only-binary :all: --requirement pyproject.toml --extra test
+	$(BIN)/uv pip install --quiet --python $(OLDEST) --no-deps --editable .
+	$(OLDEST)/bin/python $(PYTEST) -m "not slow"
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .
@@ -19,6 +34,10 @@ lint: .venv/has-lint
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks.feeds $(FEEDS)
+
+# Under PYTHONDONTWRITEBYTECODE, every command that a test starts would compile the package again.
+bytecode: | $(BIN)/python
+	$(BIN)/python -m compileall -q ttcompress
 
 clean:
 	rm -rf .venv build

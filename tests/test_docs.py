@@ -11,7 +11,7 @@ import pytest
 
 from tests.support import LAKE, ROOT, TOWN, load, needs_posix
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page, language):
@@ -26,6 +26,7 @@ def commands(page):
 
 
 @needs_posix
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if commands(page) or blocks(page, "python")], ids=lambda page: page.name
 )

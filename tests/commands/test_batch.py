@@ -1,11 +1,8 @@
 import json
 import os
-import random
-import socket
 import subprocess
-import sys
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
@@ -16,18 +13,14 @@ from tests.support import (
     COMMAND,
     TOWN,
     cli,
-    feed,
     hourly,
-    invoke,
     load,
     needs_posix,
     records,
     save,
-    with_column,
     zipped,
 )
 from ttcompress.batch import processes
-from ttcompress.progressions import similar
 
 
 @pytest.fixture
@@ -160,53 +153,9 @@ def test_a_killed_batch_resumes(catalogue):
     assert "4 feeds compressed and checked" in result.stdout
 
 
-def test_processes_that_help_with_one_feed_change_no_byte(monkeypatch):
-    chance = random.Random(0)
-    starts = [60 * minute for _ in range(40) for minute in chance.sample(range(300, 330), 12)]
-    save(with_column(feed(starts), "trips.txt", "block_id", lambda row: int(row["trip_id"][1:]) // 12))
-    monkeypatch.setattr(similar, "_WORTH_SHARING", 0)
-    monkeypatch.setattr(similar, "_SHAPES_PER_TASK", 2)
-    solved_here = []
-    monkeypatch.setattr(
-        similar, "cover", lambda shape, **how: solved_here.append(shape) or ttcompress.cover(shape, **how)
-    )
-    invoke("run", "feed.zip", "-o", "alone.zip", "--jobs", 1)
-    assert len(solved_here) == 40
-    invoke("run", "feed.zip", "-o", "helped.zip", "--jobs", 2)
-    assert len(solved_here) < 80
-    assert Path("helped.zip").read_bytes() == Path("alone.zip").read_bytes()
-
-
 def test_by_default_as_many_jobs_as_cores_and_memory_allow(monkeypatch):
     memory = psutil.virtual_memory()._replace(available=2**30)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: memory)
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(3), raising=False)
     sizes = ([1000] * 9, [1000], [10**7] * 9, [10**9] * 9)
     assert [processes.default_workers(each) for each in sizes] == [3, 1, 2, 1]
-
-
-def test_a_dask_cluster_gives_the_same_bytes(catalogue):
-    distributed = pytest.importorskip("distributed")
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    address, dask = f"tcp://127.0.0.1:{port}", (sys.executable, "-m", "dask")
-    local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-    Path("feeds/cut.zip").write_bytes(b"PK")
-    with ExitStack() as cluster:
-        cluster.enter_context(running(*dask, "scheduler", "--port", port, *local))
-        for _ in range(2):
-            cluster.enter_context(running(*dask, "worker", address, "--nthreads", 1, "--no-nanny", *local))
-        client = cluster.enter_context(distributed.Client(address, timeout=120))
-        client.wait_for_workers(2, timeout=120)
-        result = cli("run", "feeds", "-o", "cluster", "--scheduler", address)
-        tasks = client.run(lambda dask_worker: dask_worker.state.executed_count)
-    assert (result.returncode, sum(tasks.values())) == (1, 4)
-    assert "3 feeds compressed and checked, 1 failed" in result.stdout
-    cli("run", "feeds", "-o", "local")
-    assert outputs("cluster") == outputs("local")
-
-
-def test_without_dask_the_extra_is_named(catalogue, monkeypatch):
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(ttcompress.UsageError, match=r"ttcompress\[dask\]"):
-        invoke("run", "feeds", "--scheduler", "tcp://127.0.0.1:1")

@@ -4,12 +4,14 @@ When a worker of ProcessPoolExecutor is killed, every pending task fails with it
 worker has a thread of its own that feeds it, notices its death, and starts another.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
@@ -79,6 +81,10 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        if hasattr(signal, "pthread_sigmask"):
+            # The worker inherits this thread's mask, so Ctrl-C cannot break into its start with a traceback.
+            resource_tracker.ensure_running()  # which would lift the mask
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         self.process.start()
         theirs.close()
 
@@ -87,12 +93,14 @@ def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     prepare_process(_GRACE_SECONDS)
     threading.Thread(target=_stop_with_parent, daemon=True).start()
-    while True:
-        try:
+    try:
+        while True:
             function, args, kwargs = pipe.recv()
             pipe.send(function(*args, **kwargs))
-        except (EOFError, BrokenPipeError, ConnectionResetError):
-            return
+    except (EOFError, BrokenPipeError, ConnectionResetError):
+        return
+    finally:
+        gc.freeze()  # the parent waits for the exit, which need not walk over every loaded module
 
 
 def _stop_with_parent() -> None:

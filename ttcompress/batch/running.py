@@ -1,9 +1,10 @@
 """Run jobs so that whatever goes wrong fails one feed alone."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor, Future
 from contextlib import suppress
 from dataclasses import replace
+from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
 from ttcompress.batch.receipts import Receipt, id_map_path
@@ -25,20 +26,35 @@ class Settings(NamedTuple):
     """Whether reports keep their schedules, which are most of their size."""
 
 
-def run_batch(jobs: Sequence[Job], executor: Executor, settings: Settings) -> Iterator[tuple[Job, Outcome]]:
-    """Each job as it ends. The largest start first, so that none is left running alone at the end."""
-    futures = {
-        executor.submit(attempt, job, settings): job for job in sorted(jobs, key=input_size, reverse=True)
-    }
-    for future in as_completed(futures):
-        job = futures[future]
-        if (error := future.exception()) is None:
-            yield job, future.result()
-        else:
+def run_batch(
+    jobs: Sequence[Job], executor: Executor, settings: Settings, check: Callable[[], None] = lambda: None
+) -> Iterator[tuple[Job, Outcome]]:
+    """Each job as it ends. The largest start first, so that none is left running alone at the end.
+
+    `check` is called when a job is lost, and in each second without news. It raises to give up on the rest.
+    """
+    ended: SimpleQueue[Future[Outcome]] = SimpleQueue()
+    pending = {}
+    for job in sorted(jobs, key=input_size, reverse=True):
+        future = executor.submit(attempt, job, settings)
+        future.add_done_callback(ended.put)
+        pending[future] = job
+    while pending:
+        try:
+            future = ended.get(timeout=1)
+        except Empty:
+            check()
+            continue
+        job = pending.pop(future)
+        try:
+            outcome = future.result()
+        except Exception as error:
+            check()
             cause = (
                 error if isinstance(error, Error) else f"its worker failed ({type(error).__name__}: {error})"
             )
-            yield job, Outcome(job.report(f"{job.source}: {cause}"))
+            outcome = Outcome(job.report(f"{job.source}: {cause}"))
+        yield job, outcome
 
 
 def attempt(job: Job, settings: Settings, run: Callable[[Job], Report] = run_job) -> Outcome:

@@ -18,9 +18,7 @@ from ttcompress.cli.verify import verify
 from ttcompress.common.errors import UsageError, describe
 from ttcompress.common.process import prepare_process
 
-app = typer.Typer(
-    no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
-)
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (run, expand, verify, show, report):
     app.command()(command)
 # Otherwise -5 would be taken for an option.

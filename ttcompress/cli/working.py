@@ -1,15 +1,15 @@
 """Do `run`'s jobs while showing progress and warnings."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from functools import partial
 
-from ttcompress.batch.cluster import dask_executor
+from ttcompress.batch.cluster import Cluster, SchedulerLost
 from ttcompress.batch.processes import Processes, default_workers, usable_cores
 from ttcompress.batch.receipts import reserving
 from ttcompress.batch.running import Outcome, Settings, attempt, input_size, run_batch
 from ttcompress.cli.console import complain, note, progress_bar, warn
-from ttcompress.common.words import byte_size
+from ttcompress.common.words import byte_size, count
 from ttcompress.pipeline.job import STAGES, Job, run_job
 from ttcompress.report.model import Report
 
@@ -34,25 +34,29 @@ def work_alone(job: Job, settings: Settings, workers: int | None) -> Report:
 def work_in_batch(
     jobs: Sequence[Job], settings: Settings, workers: int | None, scheduler: str | None
 ) -> list[Report]:
-    if scheduler:
-        jobs = [job.absolute() for job in jobs]  # the workers have other working folders
-    pool = (
-        dask_executor(scheduler)
-        if scheduler
-        else Processes(workers or default_workers([*map(input_size, jobs)]))
-    )
     reports: dict[Job, Report] = {}
-    with (
-        reserving(jobs) if settings.receipts else nullcontext(),
-        pool as executor,
-        progress_bar(len(jobs)) as advance,
-    ):
+    with ExitStack() as stack:
+        if scheduler:
+            jobs = [job.absolute() for job in jobs]  # the workers have other working folders
+            cluster = stack.enter_context(Cluster(scheduler, note))
+            outcomes = run_batch(jobs, cluster, settings, cluster.check)
+        else:
+            processes = stack.enter_context(Processes(workers or default_workers([*map(input_size, jobs)])))
+            outcomes = run_batch(jobs, processes, settings)
+        if settings.receipts:
+            stack.enter_context(reserving(jobs))
+        advance = stack.enter_context(progress_bar(len(jobs)))
         advance(0, f"0 of {len(jobs):,} feeds")
-        for job, outcome in run_batch(jobs, executor, settings):
-            reports[job] = outcome.report
-            advance(len(reports), f"{len(reports):,} of {len(jobs):,} feeds")
-            note(f"[{len(reports)}/{len(jobs)}] {job.name}: {ending(outcome)}")
-            warn([] if outcome.skipped else outcome.report.warnings, job.name)
+        try:
+            for job, outcome in outcomes:
+                reports[job] = outcome.report
+                advance(len(reports), f"{len(reports):,} of {len(jobs):,} feeds")
+                note(f"[{len(reports)}/{len(jobs)}] {job.name}: {ending(outcome)}")
+                warn([] if outcome.skipped else outcome.report.warnings, job.name)
+        except SchedulerLost as error:
+            left = count(len(jobs) - len(reports), "feed")
+            complain("error", f"{error} with {left} unfinished; start it again, and add --resume")
+            return [reports.get(job) or job.report(f"{job.source}: {error}") for job in jobs]
     return [reports[job] for job in jobs]
 
 
