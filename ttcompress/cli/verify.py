@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 import ttcompress
-from ttcompress.cli.arguments import Base, Encoding, LimitChanges, parse_limits
+from ttcompress.cli.arguments import Base, Encoding, LimitChanges, ShapeTolerance, parse_limits
 from ttcompress.cli.console import say, warn
 
 
@@ -17,25 +17,38 @@ def verify(
     drop: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Ignore this column. Repeatable.")
     ] = None,
+    compact: Annotated[
+        bool,
+        Option("--compact", help="Compare date by date, whatever the trip, service, shape and block ids."),
+    ] = False,
+    shape_tolerance: ShapeTolerance = None,
     encoding: Encoding = None,
     limit: LimitChanges = None,
     base: Base = None,
 ) -> None:
     """Tell whether two feeds run the same service."""
     result = ttcompress.verify(
-        first, second, drop=drop or (), encoding=encoding, limits=parse_limits(limit), base=base
+        first,
+        second,
+        drop=drop or (),
+        encoding=encoding,
+        limits=parse_limits(limit),
+        base=base,
+        compact=compact,
+        shape_tolerance=shape_tolerance,
     )
     warn(result.warnings)
-    say(
-        f"{first} and {second} run the same service."
-        if result.same
-        else f"{first} and {second} differ, first in:"
-    )
+    same = "run the same journeys on every date" if compact else "run the same service"
+    if shape_tolerance:
+        same += f", along shapes within {shape_tolerance:g} m"
+    say(f"{first} and {second} {same}." if result.same else f"{first} and {second} differ, first in:")
     for difference in result.differences:
         say(f"  {difference}")
     if result.notes:
         say("Outside the service:")
         for note in result.notes:
             say(f"  {note}")
+    if result.advice:
+        say(result.advice)
     if not result.same:
         raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""Whether two feeds run the same journeys on every date, whatever the ids that only name them."""

@@ -1,0 +1,18 @@
+"""Change some cells of a column."""
+
+import numpy as np
+
+from ttcompress.tables.arrays import Mask
+from ttcompress.tables.table import Column
+
+
+def replaced(column: Column, rows: Mask, cells: Column) -> Column:
+    """`column` with `cells`, in order, in `rows`."""
+    if rows.all():
+        return cells
+    if not rows.any():
+        return column
+    both = Column.concat([column.take(~rows), cells])
+    codes = np.empty_like(both.codes)
+    codes[~rows], codes[rows] = np.split(both.codes, [len(rows) - len(cells.codes)])
+    return Column(codes, both.values)
