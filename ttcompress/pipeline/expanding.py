@@ -67,7 +67,7 @@ def expand(
                 "--inexact does not go with an archive; restore its files first, then expand those"
             )
         return _restore(source, output, options, force=force)
-    old_ids = None if id_map is None else read_id_map(Path(id_map), feed_name(source), options)
+    old_ids = None if id_map is None else read_id_map(Path(id_map), options)
     with ExitStack() as outputs, ExitStack() as stack:
         folded = Side(open_feed(source, options, stack))
         old_ids, warnings = _own_rows(old_ids, feed_name(source).removesuffix(".min"), folded.timetable)

@@ -1,7 +1,9 @@
 """The file that ties each folded trip's old id to its template and start time."""
 
+from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from ttcompress.common.errors import FeedError
@@ -9,16 +11,26 @@ from ttcompress.common.options import Options
 from ttcompress.files.members import file_member
 from ttcompress.gtfs.reader import TableFile
 from ttcompress.report.tables import check_extension, read_parquet
+from ttcompress.tables.editing import replaced
 from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.expand import ID_MAP_COLUMNS
 
 
-def as_arrow(id_map: Table) -> pa.Table:
-    return pa.table({name: column.cells() for name, column in id_map.columns.items()})
+def as_arrow(make: Callable[[], Table]) -> pa.Table:
+    return pa.table({name: column.cells() for name, column in make().columns.items()})
 
 
-def read_id_map(path: Path, feed_name: str, options: Options) -> Table:
-    """The rows for one feed. A batch's map tells its feeds apart in a `feed` column."""
+def composed(first: Table, second: Table) -> Table:
+    """The map of two steps, one after the other. Runs that a step does not list keep their ids in it."""
+    between = first["template_trip_id"].cells()
+    earlier = second["trip_id"].positions_in(between)
+    old_ids = replaced(second["trip_id"], earlier >= 0, first["trip_id"].take(earlier[earlier >= 0]))
+    unchanged = np.setdiff1d(np.arange(len(first)), earlier)
+    return Table.concat([second.replacing({"trip_id": old_ids}), first.take(unchanged)])
+
+
+def read_id_map(path: Path, options: Options) -> Table:
+    """A batch's map tells its feeds apart in a `feed` column."""
     check_extension(path, "--id-map")
     if not path.is_file():
         raise FeedError(f"{path}: no such file")
@@ -34,10 +46,9 @@ def read_id_map(path: Path, feed_name: str, options: Options) -> Table:
     for name in ID_MAP_COLUMNS:
         if name not in columns:
             raise FeedError(f"{path}: lacks the text column {name}, so it is no id map")
-    table = Table(str(path), columns)
-    if "feed" not in table or len(table["feed"].values) < 2:
-        return table
-    own = table["feed"].where(lambda name: name == feed_name.removesuffix(".min"))
-    if not own.any():
-        raise FeedError(f"{path}: holds several feeds, and none is called {feed_name.removesuffix('.min')}")
-    return table.take(own)
+    if "new_service_id" in columns:
+        raise FeedError(
+            f"{path}: is the id map of --compact, which expand cannot undo, as trips were merged across "
+            "services; expand without --id-map, or use --format ttc to keep a feed as it is"
+        )
+    return Table(str(path), columns)

@@ -1,93 +1,93 @@
-"""One feed to folded GTFS: read, fold, write, and check what was written."""
+"""One feed to standard GTFS: bring it under its profile, fold or compact it, and report."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
-from contextlib import ExitStack
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
-
-import numpy as np
+from tempfile import TemporaryDirectory
 
 from ttcompress.compare.comparison import Side
-from ttcompress.files.output import is_zip
-from ttcompress.fold.folding import Folding
+from ttcompress.fold.profiles import templates_to_expand
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.standard import form_warnings
 from ttcompress.pipeline.feeds import stored_size
-from ttcompress.pipeline.writing import FeedWriter
-from ttcompress.report.model import DropHint, Report
+from ttcompress.pipeline.folded import write_folded
+from ttcompress.pipeline.id_map import composed
+from ttcompress.pipeline.work import Work, Written
+from ttcompress.pipeline.writing import write_explicit
+from ttcompress.report.model import FileSize, Report
 from ttcompress.report.routes import Tally, route_savings
-from ttcompress.report.schedule import LABELS, Solved
+from ttcompress.report.timelines import timelines
 from ttcompress.tables.table import Table
+from ttcompress.timetable.faults import find_faults
+from ttcompress.timetable.runs import Runs, Windows
+
+__all__ = ["Work", "write_gtfs"]
 
 
-class Work(NamedTuple):
-    stack: ExitStack
-    """Closes the files that are opened along the way."""
-    progress: Callable[[str], None]
-    helpers: Executor | None
-
-
-def write_gtfs(feed: Feed, draft: Path, report: Report, work: Work) -> tuple[Report, Table]:
-    """Write the folded feed to `draft`. Returns `report` filled in, and the id map."""
-    stack, progress, helpers = work
-    zipped = is_zip(Path(report.output))
+def write_gtfs(feed: Feed, draft: Path, report: Report, work: Work) -> tuple[Report, Callable[[], Table]]:
+    """Write the feed to `draft`. Returns `report` filled in, and a function that makes the id map."""
     source = Side(feed)
-    writer = FeedWriter(source, stack, zipped=zipped)
-    progress("solving")
-    folding = Folding(source.timetable, writer.named, feed.options, helpers)
-
-    progress("writing and checking")
-    dropped, absent = _dropped_from(source)
-    tables = folding.tables()
-    writer.add_timetable(tables or dropped)
-    # The report is worked out while the tables are being compressed.
-    before, solved = Tally.of(source.timetable), _solved(folding)
+    write = _write_expanded if _has_rows_to_expand(source) else _write
+    written, report, solved, id_map = write(source, draft, report, work)
+    before, after = Tally.of(source.timetable), Tally.of(written.timetable)
     report = replace(
         report,
         before=before.size(report.before.bytes),
+        after=after.size(stored_size(draft)),
         proof=solved.proof(),
-        folded_trips=int(folding.folded_trips().sum()),
-        unfolded=folding.unfolded(),
-        hints=_hints(folding, sum(map(len, tables)) if tables else int(before.rows.sum()), feed),
         schedule_table=solved.schedule(),
+        timelines=timelines(feed, source.timetable),
+        route_savings=route_savings(feed.table("routes.txt"), before, after, solved),
+        files=_file_sizes(feed, written.feed),
+        warnings=[*form_warnings(feed), *report.warnings, *_absent_drops(feed)],
     )
-    written = writer.finish(draft)
-
-    after = Tally.of(written.timetable) if tables else before
-    warnings = [*form_warnings(feed), *(fault.warning for fault in folding.faults)]
-    warnings += [f"--drop {name}: neither trips.txt nor stop_times.txt has that column" for name in absent]
-    savings = route_savings(feed.table("routes.txt"), before, after, solved)
-    report = replace(report, after=after.size(stored_size(draft)), warnings=warnings, route_savings=savings)
-    return report, folding.id_map()
+    return report, id_map
 
 
-def _dropped_from(source: Side) -> tuple[Sequence[Table], list[str]]:
-    """The tables that lose a column, and the columns that none has."""
-    drop = source.feed.options.drop
-    tables = source.timetable.trips.table, source.timetable.stops.table
-    names = {table.name: source.feed.file(table.name).column_names() for table in tables}
-    absent = [name for name in drop if name not in (*names[spec.TRIPS], *names[spec.STOP_TIMES])]
-    return [table for table in tables if set(drop).intersection(names[table.name])], absent
+def _write(source: Side, draft: Path, report: Report, work: Work) -> Written:
+    if not report.options.compact:
+        return write_folded(source, draft, report, work)
+    from ttcompress.pipeline.compacted import write_compacted  # a plain run need not load it
+
+    return write_compacted(source, draft, report, work)
 
 
-def _hints(folding: Folding, rows: int, feed: Feed) -> list[DropHint]:
-    # The estimate follows the default rules, so it would not hold under others.
-    if (feed.options.objective, feed.options.profile) != ("rows", "spec"):
-        return []
-    return [DropHint(list(hint.drop), hint.rows) for hint in folding.hints(rows)]
+def _has_rows_to_expand(source: Side) -> bool:
+    options, timetable = source.feed.options, source.timetable
+    if options.profile not in ("explicit", "motis") or not len(timetable.frequencies.table):
+        return False
+    return bool(templates_to_expand(timetable, Runs.of(timetable, options.limits), options.profile).any())
 
 
-def _solved(folding: Folding) -> Solved:
-    groups, runs = folding.groups, folding.runs
-    lone = groups.bounds[:-1][groups.is_lone]
-    pinned = np.flatnonzero(~folding.free[runs.trip] & (runs.start >= 0))
-    return Solved(
-        Table("trips", {name: folding.timetable.trips.first(name) for name in LABELS}),
-        folding.patterns,
-        folding.covers(),
-        lone=(groups.trip[lone], groups.start[lone]),
-        pinned=(runs.trip[pinned], runs.start[pinned]),
+def _write_expanded(source: Side, draft: Path, report: Report, work: Work) -> Written:
+    """By way of a feed without exact rows, which has a check of its own."""
+    folder = Path(work.stack.enter_context(TemporaryDirectory()))
+    explicit, expanded = write_explicit(source, folder / "explicit", work.stack, zipped=False)
+    explicit.feed.label = source.feed.label
+    explicit.feed.options = replace(source.feed.options, limits=explicit.feed.options.limits)
+    written = _write(explicit, draft, report, work)
+
+    # A warning must give the input's line, not that of a feed which nobody sees.
+    own = {fault.kind: fault.warning for fault in find_faults(source.timetable, Windows.of(source.timetable))}
+    warnings = [own.get(warning.partition(":")[0], warning) for warning in written.report.warnings]
+    return written._replace(
+        report=replace(written.report, warnings=[*warnings, *expanded.warnings]),
+        id_map=lambda: composed(expanded.id_map, written.id_map()),
     )
+
+
+def _file_sizes(before: Feed, after: Feed) -> list[FileSize]:
+    def size(feed: Feed, name: str) -> int:
+        return feed.files[name].stored_size if name in feed.files else 0
+
+    return [
+        FileSize(name, size(before, name), size(after, name))
+        for name in sorted({*before.files, *after.files})
+    ]
+
+
+def _absent_drops(feed: Feed) -> list[str]:
+    present = {name for file in (spec.TRIPS, spec.STOP_TIMES) for name in feed.file(file).column_names()}
+    absent = [name for name in feed.options.drop if name not in present]
+    return [f"--drop {name}: neither trips.txt nor stop_times.txt has that column" for name in absent]

@@ -1,0 +1,1 @@
+"""Services as sets of dates, and sets of dates as the fewest calendar rows."""

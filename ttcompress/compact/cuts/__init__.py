@@ -1,0 +1,1 @@
+"""Tables of departures by dates, cut into the cheapest rectangles."""

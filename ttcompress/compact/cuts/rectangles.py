@@ -1,0 +1,190 @@
+"""Cut a table of zeros and ones into the cheapest rectangles.
+
+A rectangle is a set of rows and a set of columns, each a bit mask, and costs a price for its rows
+plus a price for its columns. Even counting rectangles is NP-hard (it is biclique partition), so
+this is a local search. Rows and columns play the same part, and `axis` says which is meant.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import combinations
+from typing import NamedTuple
+
+from ttcompress.progressions.search import Budget, BudgetExhausted
+
+Rectangle = tuple[int, int]
+Cut = list[Rectangle]
+_Move = tuple[list[Rectangle], list[Rectangle]]
+"""The rectangles that go, and those that take their place."""
+
+ROWS, COLUMNS = AXES = 0, 1
+
+
+class Prices(NamedTuple):
+    rows: Callable[[int], float]
+    columns: Callable[[int], float]
+    """Never negative. It is asked only where it could change a decision, so it may be slow."""
+
+    def of(self, cut: Iterable[Rectangle]) -> float:
+        return sum(self.rows(rows) + self.columns(columns) for rows, columns in cut)
+
+
+def rank(cut: Iterable[Rectangle]) -> int:
+    """The rank over GF(2) of the rectangles' sum. No cut of that table has fewer rectangles.
+
+    >>> rank([(0b011, 0b01), (0b111, 0b10)])
+    2
+    """
+    basis: list[int] = []
+    for line, _ in _lines(cut, COLUMNS):
+        for known in basis:
+            line = min(line, line ^ known)
+        if line:
+            basis.append(line)
+    return len(basis)
+
+
+def easy_cuts(given: Cut) -> list[Cut]:
+    """The given cut; rows grouped by their columns; and columns grouped by their rows."""
+    return [given, *(_merged(_lines(given, axis), 1 - axis) for axis in AXES)]
+
+
+def search(starts: Sequence[Cut], prices: Prices, budget: Budget) -> Cut:
+    """A cut at least as cheap as each of `starts`.
+
+    Two days that share all but a few departures become a common core, and extras:
+
+    >>> search([[(0b0111, 0b01), (0b1111, 0b10)]], Prices(int.bit_count, lambda columns: 0), Budget(100))
+    [(7, 3), (8, 2)]
+    """
+    peeled = [_peeled(cut, axis) for cut in starts for axis in AXES]
+    cuts = [[*cut] for cut in dict.fromkeys(tuple(sorted(cut)) for cut in (*starts, *peeled))]
+    cuts.sort(key=lambda cut: sum(prices.rows(rows) for rows, _ in cut))
+    seen: set[tuple[Rectangle, ...]] = set()
+    with suppress(BudgetExhausted):
+        for cut in cuts:
+            while (state := tuple(sorted(cut))) not in seen:
+                seen.add(state)
+                _improve(cut, prices, budget)
+    return sorted(cheapest(cuts, prices))
+
+
+def cheapest(cuts: Sequence[Cut], prices: Prices) -> Cut:
+    by_rows = sorted((sum(prices.rows(rows) for rows, _ in cut), number) for number, cut in enumerate(cuts))
+    best, least = cuts[0], float("inf")
+    for at_least, number in by_rows:
+        if at_least < least and (price := prices.of(cuts[number])) < least:
+            best, least = cuts[number], price
+    return best
+
+
+def _oriented(own: int, other: int, axis: int) -> Rectangle:
+    return (own, other) if axis == ROWS else (other, own)
+
+
+def _lines(cut: Iterable[Rectangle], axis: int) -> list[Rectangle]:
+    """Classes along `axis` that no rectangle tells apart, each with its cells. Overlaps cancel."""
+    classes: list[tuple[int, int]] = []
+    for rectangle in cut:
+        left, cells = rectangle[axis], rectangle[1 - axis]
+        for number in range(len(classes)):
+            members, line = classes[number]
+            if shared := members & left:
+                classes[number] = shared, line ^ cells
+                left ^= shared
+                if shared != members:
+                    classes.append((members ^ shared, line))
+                if not left:
+                    break
+        if left:
+            classes.append((left, cells))
+    return [_oriented(members, line, axis) for members, line in classes]
+
+
+def _merged(cut: Iterable[Rectangle], axis: int) -> Cut:
+    """Join the rectangles that agree along `axis`."""
+    joined: dict[int, int] = {}
+    for rectangle in cut:
+        joined[rectangle[axis]] = joined.get(rectangle[axis], 0) | rectangle[1 - axis]
+    return [_oriented(own, other, axis) for own, other in joined.items()]
+
+
+def _peeled(cut: Cut, axis: int) -> Cut:
+    """From the narrowest rectangle up, hand to the earlier ones whatever they can take whole."""
+    kept: dict[int, int] = {}
+    for rectangle in sorted(cut, key=lambda rectangle: rectangle[axis].bit_count()):
+        left, other = rectangle[axis], rectangle[1 - axis]
+        for own in reversed(kept):
+            if own & left == own:
+                kept[own] |= other
+                left ^= own
+        if left:
+            kept[left] = kept.get(left, 0) | other
+    return [_oriented(own, other, axis) for own, other in kept.items()]
+
+
+def _improve(cut: Cut, prices: Prices, budget: Budget) -> None:
+    """One pass over the moves, making each that saves something."""
+    for going, coming in _moves(cut):
+        budget.spend(1)
+        if not all(rectangle in cut for rectangle in going):
+            continue
+        rest = [rectangle for rectangle in cut if rectangle not in going]
+        for move in _with_twins(going, coming, rest):
+            if _saves(move, prices):
+                cut[:] = [*(rectangle for rectangle in cut if rectangle not in move[0]), *move[1]]
+                break
+
+
+def _saves(move: _Move, prices: Prices) -> bool:
+    going, coming = move
+    saving = prices.of(going) - sum(prices.rows(rows) for rows, _ in coming) - 1e-9
+    for _, columns in coming:
+        if saving <= 0:
+            break
+        saving -= prices.columns(columns)
+    return saving > 0
+
+
+def _moves(cut: Cut) -> Iterator[_Move]:
+    for axis in AXES:
+        for rectangle in [*cut]:
+            if parts := _spanning(rectangle, cut, axis):
+                grown = [_oriented(part[axis], part[1 - axis] | rectangle[1 - axis], axis) for part in parts]
+                yield [rectangle, *parts], grown
+    for one, other in combinations([*cut], 2):
+        for axis in AXES:
+            if core := one[axis] & other[axis]:
+                pieces = [(core, one[1 - axis] | other[1 - axis])]
+                pieces += [(each[axis] ^ core, each[1 - axis]) for each in (one, other)]
+                yield [one, other], [_oriented(own, across, axis) for own, across in pieces if own]
+
+
+def _spanning(rectangle: Rectangle, cut: Cut, axis: int) -> list[Rectangle]:
+    """Other rectangles that, side by side, are exactly as wide as this one, and so can take it over."""
+    whole = rectangle[axis]
+    inside = [each for each in cut if each[axis] | whole == whole and each != rectangle]
+    inside.sort(key=lambda each: -each[axis].bit_count())
+    for first in range(len(inside) - 1):
+        parts, left = [], whole
+        for each in inside[first:]:
+            if each[axis] | left == left:
+                parts.append(each)
+                left ^= each[axis]
+        if not left:
+            return parts
+    return []
+
+
+def _with_twins(going: Cut, coming: Cut, rest: Cut) -> Iterator[_Move]:
+    """The move with each new rectangle joined to one that has its rows or columns; then as it is."""
+    twins, joined = [], []
+    for rows, columns in coming:
+        for twin in rest:
+            if (twin[ROWS] == rows or twin[COLUMNS] == columns) and twin not in twins:
+                twins.append(twin)
+                rows, columns = rows | twin[ROWS], columns | twin[COLUMNS]
+        joined.append((rows, columns))
+    if twins:
+        yield [*going, *twins], joined
+    yield going, coming

@@ -1,0 +1,1 @@
+"""Shapes stored once, and thinned on request."""

@@ -1,0 +1,74 @@
+"""Write a feed with its trips folded, and check it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ttcompress.compare.comparison import Side
+from ttcompress.files.output import is_zip
+from ttcompress.fold.folding import Folding
+from ttcompress.pipeline.work import Work, Written
+from ttcompress.pipeline.writing import FeedWriter
+from ttcompress.report.model import DropHint, Report
+from ttcompress.report.schedule import LABELS, Solved
+from ttcompress.tables.table import Table
+
+
+def write_folded(source: Side, draft: Path, report: Report, work: Work) -> Written:
+    feed, timetable = source.feed, source.timetable
+    writer = FeedWriter(source, work.stack, zipped=is_zip(Path(report.output)))
+    work.progress("solving")
+    folding = Folding(timetable, writer.named, feed.options, work.helpers)
+
+    work.progress("writing and checking")
+    tables = folding.tables()
+    writer.add_timetable(tables or _with_fewer_columns(source))
+    # The report is worked out while the tables are being compressed.
+    report = replace(
+        report,
+        folded_trips=int(folding.folded_trips().sum()),
+        unfolded=folding.unfolded(),
+        hints=_hints(folding, sum(map(len, tables or timetable.tables)), report),
+        frequency_rows=len(folding.plan.windows),
+        row_bound=_row_bound(folding),
+        warnings=[fault.warning for fault in folding.faults],
+    )
+    solved = _solved(folding)
+    written = writer.finish(draft)
+    if not tables:
+        written.timetable = timetable
+    return Written(written, report, solved, folding.id_map)
+
+
+def _with_fewer_columns(source: Side) -> list[Table]:
+    drop = set(source.feed.options.drop)
+    tables = source.timetable.tables[:2]
+    return [table for table in tables if drop.intersection(source.feed.file(table.name).column_names())]
+
+
+def _hints(folding: Folding, rows: int, report: Report) -> list[DropHint]:
+    # The estimate follows the default rules, so it would not hold under others.
+    if (report.options.objective, report.options.profile) != ("rows", "spec"):
+        return []
+    return [DropHint(list(hint.drop), hint.rows) for hint in folding.hints(rows)]
+
+
+def _row_bound(folding: Folding) -> int:
+    """Each pattern needs a trip and its stops, and pinned trips stay as they are."""
+    groups = folding.groups
+    trips = np.diff(groups.bounds) if folding.profile == "explicit" else 1
+    return int(folding.timetable.row_counts[~folding.free].sum() + (trips * (groups.stops + 1)).sum())
+
+
+def _solved(folding: Folding) -> Solved:
+    groups, runs = folding.groups, folding.runs
+    lone = groups.bounds[:-1][groups.is_lone]
+    pinned = np.flatnonzero(~folding.free[runs.trip] & (runs.start >= 0))
+    return Solved(
+        Table("trips", {name: folding.timetable.trips.first(name) for name in LABELS}),
+        folding.patterns,
+        folding.covers(),
+        lone=(groups.trip[lone], groups.start[lone]),
+        pinned=(runs.trip[pinned], runs.start[pinned]),
+    )
