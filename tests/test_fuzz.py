@@ -12,6 +12,7 @@ import pytest
 
 import ttcompress
 from tests.support import FIXTURES, LAKE, fold, load, restored, save, zipped
+from ttcompress.archive.codecs.allowance import Allowance
 from ttcompress.archive.codecs.streams import Coded
 from ttcompress.archive.container import seal, unseal
 from ttcompress.archive.unpack import unpack
@@ -102,7 +103,7 @@ def test_archives_damaged_behind_a_valid_checksum():
     contents = [member.read() for member in unpack(archive, "archive", limits)]
     parts = {
         part: [each.numbers.data, each.text.data, each.noise.data]
-        for part, each in unseal(archive, "", limits).items()
+        for part, each in unseal(archive, Allowance.endless())[1].items()
     }
     for seed in range(ROUNDS):
         chance = random.Random(seed)

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from ttcompress import cover
 from ttcompress.archive.codecs import codes, integers, numerals, plain, texts
+from ttcompress.archive.codecs.allowance import Allowance
 from ttcompress.archive.codecs.context import Context
 from ttcompress.archive.codecs.streams import Source
 from ttcompress.archive.models import departures, paths
@@ -27,8 +28,7 @@ odd = st.sampled_from([b"", b"-", b"-0", b"-0.0", b".5", b"1e3", b"+1", b"\xff",
 
 
 def round_trip(coded, read):
-    source = Source(coded.numbers, coded.text, coded.noise)
-    source.most = 10**6
+    source = Source(coded.numbers, coded.text, coded.noise, allowance=Allowance.endless())
     result = read(source)
     assert source.is_spent()
     return result
@@ -90,7 +90,10 @@ def test_texts(usual, exceptions):
 @given(st.lists(decimals | odd, min_size=1), st.integers(0, 17))
 @example([b"12", b"30.0", b"4.67933", b"-0.5"], 0)
 def test_decimals_come_back_at_any_scale(values, scale):
-    assert numerals.spelled(numerals.Decimals(column_of(values)).at(scale)).texts() == values
+    assert (
+        numerals.spelled(numerals.Decimals(column_of(values)).at(scale), Allowance.endless()).texts()
+        == values
+    )
 
 
 @given(

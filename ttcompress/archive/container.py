@@ -1,43 +1,27 @@
-"""The outside of an archive: magic number, version, compressed streams and checksum."""
+"""The outside of an archive: magic number, version, base, compressed streams and checksum."""
 
 import bz2
 import lzma
 import zlib
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from enum import IntEnum
 
+from ttcompress.archive.codecs.allowance import STREAM_BYTE, Allowance
 from ttcompress.archive.codecs.streams import Coded, Cursor, Damaged, Source, require, scalars, sequence
+from ttcompress.archive.models.parts import Part
 from ttcompress.common.errors import FeedError
-from ttcompress.common.limits import Limits
+from ttcompress.files.lineage import MAGIC, BaseRecord
 
-MAGIC = b"\x89TTC"
-VERSION = 1
+NEWEST_VERSION = 2
 
 _STORED, _LZMA2, _BZIP2 = range(3)
 _LARGEST_DICTIONARY = 2**25
 _TRY_EVERYTHING = 2**16  # streams up to this size are cheap to compress in every way
 
 
-class Part(IntEnum):
-    REST = 0
-    DEPARTURES = 1
-    PATTERNS = 2
-    PROFILES = 3
-    TRIP_VALUES = 4
-    SHAPES = 5
-
-
-class Body(IntEnum):
-    """How a member is stored."""
-
-    TEXT = 0
-    NOISE = 1
-    TABLE = 2
-    TIMETABLE = 3
-
-
-def seal(parts: Mapping[Part, Sequence[Coded]]) -> tuple[bytes, dict[Part, int]]:
+def seal(
+    parts: Mapping[Part, Sequence[Coded]], version: int = 1, base: BaseRecord | None = None
+) -> tuple[bytes, dict[Part, int]]:
     """The archive, and the bytes that each part takes in it."""
     joined = [sequence(*parts.get(part, ())) for part in Part]
     with ThreadPoolExecutor(2) as threads:
@@ -46,32 +30,41 @@ def seal(parts: Mapping[Part, Sequence[Coded]]) -> tuple[bytes, dict[Part, int]]
             b"".join([*(stream.result() for stream in streams), _framed(coded.noise, _STORED, coded.noise)])
             for streams, coded in zip(pending, joined, strict=True)
         ]
-    data = b"".join([MAGIC, bytes([VERSION]), *bodies])
+    record = base.written() if base else b"\0" * (version > 1)
+    data = b"".join([MAGIC, bytes([version]), record, *bodies])
     data += zlib.crc32(data).to_bytes(4, "little")
     sizes = dict(zip(Part, map(len, bodies), strict=True))
     sizes[Part.REST] += len(data) - sum(sizes.values())
     return data, sizes
 
 
-def unseal(data: bytes, label: str, limits: Limits) -> dict[Part, Source]:
+def check_seal(data: bytes, label: str) -> int:
+    """Returns the version."""
     if not data.startswith(MAGIC):
         raise FeedError(f"{label}: not a ttcompress archive, or a damaged one")
-    cursor = Cursor(data[:-4])
-    cursor.take(len(MAGIC))
-    if (version := cursor.take(1)[0]) > VERSION:
+    require(len(data) > len(MAGIC) + 4, "a stream ends early")
+    if (version := data[len(MAGIC)]) > NEWEST_VERSION:
         raise FeedError(
             f"{label}: has format version {version}, newer than this release reads; "
             "upgrade ttcompress (or the file is damaged)"
         )
-    require(version and zlib.crc32(cursor.data) == int.from_bytes(data[-4:], "little"), "wrong checksum")
+    checksum = zlib.crc32(memoryview(data)[:-4])
+    require(version and checksum == int.from_bytes(data[-4:], "little"), "wrong checksum")
+    return version
 
+
+def unseal(data: bytes, allowance: Allowance) -> tuple[int, dict[Part, Source]]:
+    """The version, and the streams."""
+    version, cursor = check_seal(data, allowance.label), Cursor(data[:-4])
+    cursor.take(BaseRecord.parse(data)[1])
     streams, total = [], 0
     for _ in range(3 * len(Part)):
         total += (size := cursor.scalar())
-        limits.check("size", total, label)
+        allowance.limits.check("size", total, allowance.label)
+        allowance.spend(size * STREAM_BYTE)
         streams.append(_expanded(cursor, size) if size else b"")
     require(cursor.position == len(cursor.data), "bytes follow the last stream")
-    return {part: Source(*streams[3 * part : 3 * part + 3]) for part in Part}
+    return version, {part: Source(*streams[3 * part : 3 * part + 3], allowance=allowance) for part in Part}
 
 
 def _compressed(stream: bytes) -> bytes:

@@ -1,89 +1,78 @@
 """An archive to its members. This runs no solver, and nothing that an archive holds is executed."""
 
-import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import TypeVar
 
 import pyarrow as pa
 
-from ttcompress.archive.codecs.streams import Damaged, Source, require
-from ttcompress.archive.codecs.texts import Known
-from ttcompress.archive.container import Body, Part, unseal
-from ttcompress.archive.models.grid import Grid
+from ttcompress.archive.codecs.allowance import CALL, Allowance
+from ttcompress.archive.codecs.streams import Damaged, require
+from ttcompress.archive.container import unseal
+from ttcompress.archive.contents import Body, Contents, Half, Kind, read_directory
+from ttcompress.archive.inner_zips import OtherZlib, Recipe, read_recipe
+from ttcompress.archive.models.parts import Part, Sources
+from ttcompress.archive.models.row_order import Ordered
 from ttcompress.archive.models.tables import read_table
 from ttcompress.archive.models.timetable_reader import read_timetable
+from ttcompress.archive.patches.deltas import read_delta
+from ttcompress.archive.patches.pieces import Names
+from ttcompress.archive.patches.tables import read_table_patch
+from ttcompress.archive.patches.timetable_reader import read_timetable_patch
 from ttcompress.common.errors import FeedError
 from ttcompress.common.limits import Limits
-from ttcompress.files.members import CHUNK, Member, is_contained, name_from
+from ttcompress.files.members import Chunks, Member, is_contained
 
 # The checksum catches accidents. Streams that pass it and still make no sense end up in one of these.
 _NONSENSE = (LookupError, ValueError, TypeError, ArithmeticError, RecursionError, pa.ArrowException)
 
+_Model = TypeVar("_Model", Ordered, Half)
 
-def unpack(data: bytes, label: str, limits: Limits) -> list[Member]:
-    """Each member's text is made as it is read, and checked against its checksum at the end."""
-    with _decoding(label):
-        parts = unseal(data, label, limits)
-        rest = parts[Part.REST]
-        count = rest.scalar()
-        limits.check("members", count, label)
-        sizes = [rest.scalar() for _ in range(count)]
-        limits.check("size", sum(sizes), label)
-        names = [name_from(name) for name in rest.blob().split(b"\0")[:-1]]
-        for name in names:
+
+def unpack(data: bytes, label: str, limits: Limits, base: Contents | None = None) -> list[Member]:
+    return members_in(decode(data, label, limits, base))
+
+
+def decode(data: bytes, label: str, limits: Limits, base: Contents | None = None) -> Contents:
+    """`base` must be that of the archive, if it has one."""
+    allowance = Allowance(limits, len(data), label, base.allowance if base else None)
+    with decoding(label):
+        version, parts = unseal(data, allowance)
+        entries = read_directory(parts[Part.REST])
+        outer = len(entries) - (parts[Part.REST].scalar() if version > 1 else 0)
+        require(outer >= 0, "more members lie in zips than there are")
+        for name, _, _ in entries[:outer]:
             if not is_contained(name):
                 raise FeedError(
                     f"{label}: the member {name} points outside the target folder, so it is refused"
                 )
-        checksums = [int.from_bytes(rest.noise.take(4), "little") for _ in range(count)]
-        for source in parts.values():
-            source.most = 4 * sum(sizes)
-        bodies = _read_bodies(parts, sizes)
+        reader = _Reader(parts, Contents(entries, outer, allowance), base)
+        while reader.left:
+            reader.read_member(Kind.ZIP if version > 1 else Kind.TIMETABLE)
         require(all(source.is_spent() for source in parts.values()), "a stream has bytes left over")
-        return [
-            Member(name, size, partial(_checked_chunks, bodies[number], size, checksum, label))
-            for number, (name, size, checksum) in enumerate(zip(names, sizes, checksums, strict=True))
-        ]
+        return reader.contents
 
 
-def _read_bodies(parts: Mapping[Part, Source], sizes: list[int]) -> dict[int, bytes | Grid]:
-    rest, left = parts[Part.REST], list(range(len(sizes)))
-    bodies: dict[int, bytes | Grid] = {}
-    known: Known = []
-    while left:
-        number, body = left.pop(rest.scalar()), Body(rest.scalar())
-        if body == Body.TIMETABLE:
-            stop_times = left.pop(rest.scalar())
-            bodies[number], bodies[stop_times] = read_timetable(parts, known)
-            continue
-        source = parts[Part(rest.scalar())]
-        if body == Body.TABLE:
-            bodies[number] = read_table(source, known)
-        else:
-            bodies[number] = (source.text if body == Body.TEXT else source.noise).take(sizes[number])
-    return bodies
+def members_in(contents: Contents) -> list[Member]:
+    return [member_of(contents, number, contents.allowance) for number in range(contents.outer)]
 
 
-def _checked_chunks(body: bytes | Grid, size: int, checksum: int, label: str) -> Iterator[bytes]:
-    with _decoding(label):
-        left, crc = size, 0
-        chunks = (
-            body.chunks(size)
-            if isinstance(body, Grid)
-            else (body[at : at + CHUNK] for at in range(0, size, CHUNK))
-        )
-        for chunk in chunks:
-            left, crc = left - len(chunk), zlib.crc32(chunk, crc)
-            require(left >= 0, "a file is larger than stated")
-            yield chunk
-        require(not left and crc == checksum, "a file does not match its checksum")
+def member_of(contents: Contents, number: int, allowance: Allowance) -> Member:
+    label, (name, size, _) = contents.allowance.label, contents.entries[number]
+    with decoding(label):
+        return Member(name, size, partial(_guarded, contents.chunks(number, allowance), label))
 
 
 @contextmanager
-def _decoding(label: str) -> Iterator[None]:
+def decoding(label: str) -> Iterator[None]:
     try:
         yield
+    except OtherZlib:
+        raise FeedError(
+            f"{label}: holds a zip that this Python cannot make again, as its zlib is not the standard one; "
+            "use a Python that is not built on zlib-ng"
+        ) from None
     except (Damaged, *_NONSENSE) as error:
         if isinstance(error, MemoryError):
             raise
@@ -91,3 +80,56 @@ def _decoding(label: str) -> Iterator[None]:
         raise FeedError(
             f"{label}: the archive is damaged or cut off ({cause}); restore it from a copy"
         ) from error
+
+
+class _Reader:
+    def __init__(self, parts: Sources, contents: Contents, base: Contents | None) -> None:
+        self.parts, self.rest, self.contents = parts, parts[Part.REST], contents
+        self.base = base or Contents([], 0, contents.allowance)
+        self.left = list(range(len(contents.entries)))
+        self.names = Names()
+
+    def read_member(self, last_kind: Kind) -> None:
+        number, kind, known = self.left.pop(self.rest.scalar()), self.rest.scalar(), len(self.names.known)
+        require(kind <= last_kind, "unknown kind of member")
+        self.contents.bodies[number] = self._body(number, Kind(kind))
+        self.contents.taught[number] = self.names.known[known:]
+
+    def _body(self, number: int, kind: Kind) -> Body:
+        rest, names, size = self.rest, self.names, self.contents.entries[number].size
+        if kind in (Kind.TIMETABLE, Kind.TIMETABLE_PATCH):
+            second = self.left.pop(rest.scalar())
+            timetable = (
+                read_timetable(self.parts, names.known)
+                if kind == Kind.TIMETABLE
+                else read_timetable_patch(self.parts, self._model(Half).timetable, names)
+            )
+            self.contents.bodies[second] = Half(timetable, is_second=True)
+            return Half(timetable, is_second=False)
+        if kind == Kind.ZIP:
+            return read_recipe(rest, number, len(self.contents.entries))
+        if kind == Kind.SAME:
+            body = self.base.bodies[old := rest.scalar()]
+            require(not isinstance(body, Recipe), "a zip is taken from the base")
+            rest.allowance.spend(len(taught := self.base.taught.get(old, [])) * CALL)
+            names.known += taught
+            return body
+        source = self.parts[Part(rest.scalar())]
+        if kind == Kind.DELTA:
+            return read_delta(source, member_of(self.base, rest.scalar(), rest.allowance).read(), size)
+        if kind == Kind.TABLE_PATCH:
+            return read_table_patch(source, self._model(Ordered), names)
+        if kind == Kind.TABLE:
+            return read_table(source, names.known)
+        return (source.text if kind == Kind.TEXT else source.noise).take(size)
+
+    def _model(self, kind: type[_Model]) -> _Model:
+        body = self.base.bodies[self.rest.scalar()]
+        if not isinstance(body, kind):
+            raise Damaged("a patch does not fit its member of the base")
+        return body
+
+
+def _guarded(chunks: Chunks, label: str) -> Iterator[bytes]:
+    with decoding(label):
+        yield from chunks()

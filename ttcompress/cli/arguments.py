@@ -26,7 +26,7 @@ LimitChanges = Annotated[
     Option(
         "--limit",
         metavar="NAME=N",
-        help="Change a limit: size, nesting, members, line, columns or runs. Repeatable.",
+        help="Change a limit: size, nesting, members, line, columns, runs or expansion. Repeatable.",
     ),
 ]
 

@@ -23,6 +23,16 @@ def run(
     format: Annotated[
         Format | None, Option(help="gtfs (the default) is for any GTFS reader; ttc keeps every byte.")
     ] = None,
+    base: Annotated[
+        Path | None,
+        Option(metavar="OLD.ttc", help="With --format ttc, store only what this archive lacks."),
+    ] = None,
+    series: Annotated[
+        bool,
+        Option(
+            "--series", help="The feeds are versions of one: archive each on an earlier one, in name order."
+        ),
+    ] = False,
     compact: Annotated[
         bool,
         Option("--compact", help="The smallest GTFS with the same journeys. Trip ids change."),
@@ -49,7 +59,7 @@ def run(
         list[Path] | None,
         Option(
             metavar="FILE",
-            help="Save the report (.json, .html, .csv, .parquet), or print JSON (-). Repeatable.",
+            help="Save the report (.json, .json.gz, .html, .csv, .parquet), or print JSON (-). Repeatable.",
         ),
     ] = None,
     encoding: Encoding = None,
@@ -67,16 +77,20 @@ def run(
     from ttcompress.batch.planning import is_catalogue, plan_jobs
     from ttcompress.batch.running import Settings
     from ttcompress.cli.results import Results
+    from ttcompress.cli.series import work_in_series
     from ttcompress.cli.working import work_alone, work_in_batch
+    from ttcompress.pipeline.feeds import check_base
     from ttcompress.pipeline.job import Job, format_for
 
     if jobs and scheduler:
         raise UsageError(
             "--jobs does not go with --scheduler, whose workers decide how many feeds run at a time"
         )
+    if series and (scheduler or id_map):
+        raise UsageError(f"{'--scheduler' if scheduler else '--id-map'} does not go with --series")
     limits = Limits.changed(parse_limits(limit))
     options = Options(
-        format_for(output, format),
+        format or ("ttc" if series else format_for(output, None)),
         effort,
         objective,
         profile,
@@ -85,17 +99,26 @@ def run(
         limits,
         compact,
         shape_tolerance,
+        str(base) if base else None,
     )
-    is_batch = len(feeds) > 1 or is_catalogue(feeds[0])
-    if is_batch:
+    if base and not series:
+        check_base(base, feeds, options.format)
+    is_batch = series or len(feeds) > 1 or is_catalogue(feeds[0])
+    if series:
+        from ttcompress.batch.series import plan_series
+
+        planned = plan_series(feeds, output or Path(), options, force=force)
+    elif is_batch:
         planned = plan_jobs(feeds, output or Path(), options, force=force, id_maps=id_map is not None)
     else:
         planned = [Job.alone(feeds[0], output, options, force, id_map)]
 
     results = Results(report or [], schedule, id_map, is_batch)
-    results.check_targets(planned, force=force or resume)
+    results.check_targets(planned, force=force, resume=resume)
     settings = Settings(receipts=is_batch or resume, resume=resume, schedules=results.need_schedules)
-    if is_batch or scheduler:
+    if series:
+        reports = work_in_series(planned, settings)
+    elif is_batch or scheduler:
         reports = work_in_batch(planned, settings, jobs, scheduler)
     else:
         reports = [work_alone(planned[0], settings, jobs)]

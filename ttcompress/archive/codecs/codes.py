@@ -51,6 +51,7 @@ def write_codes(codes: Ints, context: Context, depth: int = 0) -> Coded:
 
 
 def read_codes(source: Source, context: Context) -> Ints:
+    context.pay(source)
     form = source.scalar()
     require(form <= _GROUPED, "unknown code form")
     if form in (_ALL_NEW, _ALL_SAME):

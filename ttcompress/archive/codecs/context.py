@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ttcompress.archive.codecs.allowance import CALL, ROW
 from ttcompress.archive.codecs.streams import Coded, Source, require, scalars
 from ttcompress.tables.arrays import Ints, Mask, changes, narrow
 
@@ -33,17 +34,32 @@ class Context:
         self.fields = list(fields)
         self._sortings: dict[Key, Sorting] = {}
         self._sample: Context | None = None
+        self._paid_fields = 0
 
     def add(self, field: Ints) -> None:
         self.fields.append(field)
         if self._sample is not None:
             self._sample.add(field[self.sample_rows])
 
+    def pay(self, source: Source, price: int = ROW) -> None:
+        """For reading a column of these rows, and for the fields that came since the last one."""
+        fields = self.fields[self._paid_fields :]
+        source.allowance.spend(CALL + self.size * price + sum(field.nbytes + ROW for field in fields))
+        self._paid_fields = len(self.fields)
+
     def copy(self) -> "Context":
         copy = Context(self.size, self.fields)
         copy._sortings = dict(self._sortings)
+        copy._paid_fields = self._paid_fields
         copy._sample = self._sample.copy() if self._sample else None
         return copy
+
+    def having(self, *fields: Ints) -> "Context":
+        """These rows with further fields, for one column only."""
+        context = self.copy() if fields else self
+        for field in fields:
+            context.add(field)
+        return context
 
     def take(self, rows: Ints | Mask) -> "Context":
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows
@@ -108,6 +124,7 @@ def write_key(key: Key) -> Coded:
 def read_sorting(source: Source, context: Context) -> Sorting:
     length = source.scalar()
     require(length <= len(context.fields), "a key has too many fields")
+    source.allowance.spend(length * (CALL + context.size * ROW // 4))
     return context.sorting(tuple(source.scalar() for _ in range(length)))
 
 

@@ -36,6 +36,7 @@ def write_integers(numbers: Ints, context: Context) -> Coded:
 def read_integers(source: Source, context: Context) -> Ints:
     if not context.size:
         return read_array(source, 0)
+    context.pay(source)
     form = source.scalar()
     require(form < 8, "unknown integer form")
     order = read_sorting(source, context).order

@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ttcompress.archive.codecs.allowance import BYTE, CALL, PYTHON_ROW, Allowance
 from ttcompress.archive.codecs.streams import require
 from ttcompress.gtfs.calendar import parse_date
 from ttcompress.gtfs.times import parse_times
@@ -27,11 +28,13 @@ from ttcompress.tables.arrays import (
     to_mask,
 )
 from ttcompress.tables.table import Column
+from ttcompress.tables.writer import rendered_size
 
 _FORMAT = b"\r"
-_DIGITS = 17  # so that second differences still fit 62 bits
-_TENS = 10 ** np.arange(_DIGITS + 2, dtype=np.int64)
+DIGITS = 17  # so that second differences still fit 62 bits
+_TENS = 10 ** np.arange(DIGITS + 2, dtype=np.int64)
 _DECIMAL = r"\A-?[0-9]{1,17}(\.[0-9]+)?\z"
+_NUMBER = re.compile(rb"-?\d{1,17}(\.\d+)?")
 _TIME = re.compile(rb"\d+:\d\d(:\d\d)?")
 _DATE = re.compile(rb"[12]\d{7}")
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -55,21 +58,29 @@ def holds_number(spelling: Column) -> Mask:
 
 def readings(column: Column) -> list[Numerals]:
     """The ways in which most of a column's values are numbers. There may be none."""
-    sample = [value for value in column.values[:: len(column.values) // 50 + 1].to_pylist() if value]
-    if pc.any(pc.starts_with(column.values, _FORMAT.decode())).as_py():
-        return []
-
-    def mostly(pattern: re.Pattern[bytes]) -> bool:
-        return 2 * sum(pattern.fullmatch(value) is not None for value in sample) > len(sample)
-
-    if mostly(_TIME):
+    if _mostly(_TIME, column):
         return [times(column)]
-    if mostly(_DATE) and 2 * holds_number((days := _dates(column)).spelling).sum() > len(column.codes):
+    if _mostly(_DATE, column) and 2 * holds_number((days := _dates(column)).spelling).sum() > len(
+        column.codes
+    ):
         return [days]
-    if mostly(re.compile(rb"-?\d{1,17}(\.\d+)?")):
-        decimals = Decimals(column)
-        return [decimals.at(scale) for scale in decimals.likely_scales()]
-    return []
+    return list(decimal_readings(column).values())
+
+
+def decimal_readings(column: Column) -> dict[int, Numerals]:
+    """By their scale."""
+    if not _mostly(_NUMBER, column):
+        return {}
+    decimals = Decimals(column)
+    return {scale: decimals.at(scale) for scale in decimals.likely_scales()}
+
+
+def _mostly(pattern: re.Pattern[bytes], column: Column) -> bool:
+    """Whether most values match, and none could be taken for a format."""
+    sample = [value for value in column.values[:: len(column.values) // 50 + 1].to_pylist() if value]
+    if 2 * sum(pattern.fullmatch(value) is not None for value in sample) <= len(sample):
+        return False
+    return not pc.any(pc.starts_with(column.values, _FORMAT.decode())).as_py()
 
 
 def times(column: Column) -> Numerals:
@@ -109,10 +120,10 @@ class Decimals:
         self.whole = to_ints(whole.cast(pa.int64()))
         self.width, self.places = (to_ints(pc.binary_length(each)) for each in (whole, self.fraction))
 
-    def likely_scales(self, finest: int = _DIGITS) -> list[int]:
+    def likely_scales(self, finest: int = DIGITS) -> list[int]:
         if not len(self.places):
             return [0]
-        room = _DIGITS - int(np.quantile(self.width, 0.99, method="lower"))
+        room = DIGITS - int(np.quantile(self.width, 0.99, method="lower"))
         quantiles = np.quantile(self.places, [0.3, 0.9], method="lower")
         return sorted({min(int(places), room, finest) for places in quantiles})
 
@@ -121,9 +132,9 @@ class Decimals:
         fraction = self.fraction.cast(pa.large_binary())
         kept = pc.binary_slice(fraction, 0, scale).cast(pa.large_string())
         parts = to_ints(pc.ascii_rpad(kept, max(scale, 1), "0").cast(pa.int64()))
-        magnitudes = np.where(self.width + scale <= _DIGITS, self.whole, 0) * _TENS[scale] + parts
+        magnitudes = np.where(self.width + scale <= DIGITS, self.whole, 0) * _TENS[scale] + parts
         # A minus sign before nothing but zeros would be lost.
-        fits = (self.width + scale <= _DIGITS) & ~(self.negative & (magnitudes == 0))
+        fits = (self.width + scale <= DIGITS) & ~(self.negative & (magnitudes == 0))
         width = _padding(self.width, _digit_count(self.whole))
         places = _padding(np.minimum(self.places, scale), _places_needed(parts, scale))
 
@@ -147,18 +158,23 @@ class Decimals:
         return Numerals(spelling, numbers, tail).take(codes)
 
 
-def spelled(numerals: Numerals) -> Column:
+def spelled(numerals: Numerals, allowance: Allowance) -> Column:
     """The text of each row. Each distinct one is made once."""
     spelling, numbers, tail = numerals
     keys = combine(factorize(to_arrow(numbers))[0], spelling.codes, tail.codes)
     rows = first_of_each(keys)
-    texts = _texts(spelling.take(rows), numbers[rows].astype(np.int64))
-    return Column.encode(pc.binary_join_element_wise(texts, tail.take(rows).cells(), _EMPTY)).take(keys)
+    spelling, numbers, tail = numerals.take(rows)
+    allowance.spend(
+        len(rows) * PYTHON_ROW + (rendered_size([spelling, tail]) + spelling.values.nbytes) * BYTE
+    )
+    texts = _texts(spelling, numbers.astype(np.int64), allowance)
+    return Column.encode(pc.binary_join_element_wise(texts, tail.cells(), _EMPTY)).take(keys)
 
 
-def _texts(spelling: Column, numbers: Ints) -> pa.Array:
+def _texts(spelling: Column, numbers: Ints, allowance: Allowance) -> pa.Array:
     pieces, sources = [spelling.values], spelling.codes.astype(np.int64)
     for code in np.flatnonzero(holds_number(Column(np.arange(len(spelling.values)), spelling.values))):
+        allowance.spend(4 * CALL + len(numbers) + len(pieces))
         rows = np.flatnonzero(spelling.codes == code)
         sources[rows] = sum(map(len, pieces)) + np.arange(len(rows))
         pieces.append(_formatted(spelling.values[code].as_py()[1:], numbers[rows]))
@@ -169,8 +185,8 @@ def _formatted(form: bytes, numbers: Ints) -> pa.Array:
     if form == b"y":
         days = (date.fromordinal(number + _EPOCH) for number in numbers.tolist())
         return bytes_array([b"%04d%02d%02d" % (day.year, day.month, day.day) for day in days])
-    sizes = [int(size) for size in form[1:].split(b".")]
-    require(form[:1] in b"tmd" and all(0 <= size <= _DIGITS for size in sizes), "unknown spelling")
+    sizes = [int(size) for size in form[1:].split(b".", 2)]
+    require(form[:1] in b"tmd" and all(0 <= size <= DIGITS for size in sizes), "unknown spelling")
     if form.startswith(b"d"):
         return _decimal_texts(numbers, *sizes)
     clocks = [b"%0*d:%02d:%02d" % (sizes[0], n // 3600, n // 60 % 60, n % 60) for n in numbers.tolist()]

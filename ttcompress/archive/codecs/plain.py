@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ttcompress.archive.codecs.allowance import CALL
 from ttcompress.archive.codecs.streams import (
     Coded,
     Source,
@@ -49,11 +50,12 @@ def write_array(numbers: Ints) -> Coded:
 def read_array(source: Source, count: int) -> Ints:
     if not count:
         return np.zeros(0, np.int64)
+    source.allowance.spend(CALL)
     form = source.scalar()
     if form == _CONSTANT:
         return np.repeat(unzigzag(np.array([source.scalar()])), count)
     if form == _SPARSE:
-        filled = source.scalar()
+        filled = source.count()
         require(filled < count, "a sparse array is not sparse")
         numbers = np.zeros(count, np.int64)
         places = np.cumsum(read_array(source, filled)) - 1

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from ttcompress.archive.codecs.allowance import ROW, Allowance
 from ttcompress.tables.arrays import Ints
 
 _ESTIMATOR = pa.Codec("zstd", 1)
@@ -143,25 +144,23 @@ class Cursor:
 class Source:
     """Reads the three streams of one part."""
 
-    def __init__(self, numbers: bytes, text: bytes, noise: bytes) -> None:
+    def __init__(self, numbers: bytes, text: bytes, noise: bytes, *, allowance: Allowance) -> None:
         self.numbers, self.text, self.noise = Cursor(numbers), Cursor(text), Cursor(noise)
-        self.most = 0
-        """No count may be higher, or a few bytes could ask for any amount of memory."""
+        self.allowance = allowance
 
     def scalar(self) -> int:
         return self.numbers.scalar()
 
-    def count(self) -> int:
-        return self.bounded(self.scalar())
-
-    def bounded(self, count: int) -> int:
-        require(0 <= count <= self.most, "a count is larger than the files allow")
+    def count(self, price: int = ROW) -> int:
+        """A number of things that are about to be made."""
+        count = self.scalar()
+        self.allowance.spend(count * price)
         return count
 
     def sizes(self, sizes: Ints) -> Ints:
-        """Check numbers that are about to size an array."""
+        """Check and pay for numbers that are about to size an array."""
         require(sizes.min(initial=0) >= 0, "a size is negative")
-        self.bounded(int(sizes.sum(dtype=np.float64)))
+        self.allowance.spend(int(sizes.sum(dtype=np.float64)) * ROW)
         return sizes
 
     def blob(self) -> bytes:

@@ -9,8 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ttcompress.archive.codecs import numerals
+from ttcompress.archive.codecs.allowance import BYTE, CALL, CELL, ROW
 from ttcompress.archive.codecs.codes import read_codes, write_codes
-from ttcompress.archive.codecs.context import Context
+from ttcompress.archive.codecs.context import Context, unsorted
 from ttcompress.archive.codecs.integers import read_integers, write_integers
 from ttcompress.archive.codecs.numerals import Numerals
 from ttcompress.archive.codecs.plain import read_array, write_array
@@ -26,6 +27,7 @@ from ttcompress.tables.arrays import (
     to_mask,
 )
 from ttcompress.tables.table import Column
+from ttcompress.tables.writer import rendered_size
 
 _LIST, _CONSTANT, _DICTIONARY, _NUMERALS, _REFERENCE, _PIECES = range(6)
 _MOST_PIECES = 12
@@ -51,6 +53,7 @@ def read_text(source: Source, context: Context, known: Known) -> Column:
     if not context.size:
         return Column.encode(bytes_array([]))
     form = source.scalar()
+    context.pay(source, CELL if form in (_CONSTANT, _DICTIONARY) else ROW)
     if form == _LIST:
         return Column.encode(_read_list(source, context.size))
     if form == _CONSTANT:
@@ -59,14 +62,15 @@ def read_text(source: Source, context: Context, known: Known) -> Column:
         codes = read_codes(source, context)
         return read_text(source, context.take(first_of_each(codes)), known).take(codes)
     if form == _NUMERALS:
-        return numerals.spelled(read_numerals(source, context, read_integers))
+        return numerals.spelled(read_numerals(source, context, read_integers), source.allowance)
     if form == _REFERENCE:
         return _read_reference(source, context, known)
     require(form == _PIECES, "unknown text form")
     context, pieces = context.copy(), []
-    for _ in range(source.count()):
+    for _ in range(source.count(CALL)):
         pieces.append(read_text(source, context, known))
         context.add(pieces[-1].codes)
+    source.allowance.spend(rendered_size(pieces) * BYTE + len(pieces) * context.size * ROW // 4)
     return Column.encode(pc.binary_join_element_wise(*(piece.cells() for piece in pieces), _NOTHING))
 
 
@@ -83,6 +87,13 @@ def read_numerals(source: Source, context: Context, read: Callable[[Source, Cont
     numbers = np.zeros(context.size, np.int64)
     numbers[held] = read(source, context.take(held))
     return Numerals(spelling, numbers, tail)
+
+
+def ranks(ids: Column) -> list[Ints]:
+    """Each id's rank as text, and its rank with shorter ids first, which is how numbers sort."""
+    as_text = to_ints(pc.sort_indices(ids.values)).astype(np.int64)
+    as_numbers = as_text[np.argsort(to_ints(pc.binary_length(ids.values))[as_text], kind="stable")]
+    return [unsorted(np.arange(len(order)), order)[ids.codes] for order in (as_text, as_numbers)]
 
 
 def _ways(column: Column, context: Context, known: Known, cut: bool) -> Iterator[Coded]:
@@ -151,7 +162,14 @@ def _read_reference(source: Source, context: Context, known: Known) -> Column:
     places[~missing] = read_integers(source, context.take(~missing))
     others = read_text(source, context.take(missing), known)
     places[missing] = others.codes.astype(np.int64) + len(earlier)
-    return Column.encode(pa.concat_arrays([earlier, others.values]).take(to_arrow(places)))
+    return looked_up(source, places, earlier, others.values)
+
+
+def looked_up(source: Source, places: Ints, *lists: pa.Array) -> Column:
+    """The strings at `places` in the lists, end to end, as a compacted column."""
+    source.allowance.spend(sum(each.nbytes for each in lists) * BYTE)
+    used = Column(places, pa.concat_arrays(lists)).compacted()
+    return Column.encode(used.values).take(used.codes)
 
 
 def _in_pieces(values: pa.Array, context: Context, known: Known) -> Iterator[Coded]:

@@ -10,12 +10,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ttcompress.archive.codecs.streams import require
+from ttcompress.archive.codecs.allowance import CALL
+from ttcompress.archive.codecs.streams import Coded, Source, blob, require, scalars, sequence
 from ttcompress.common.limits import Limits
 from ttcompress.files.members import Member
 from ttcompress.gtfs import spec
@@ -48,6 +50,10 @@ class Grid:
     def size(self) -> int:
         return len(self.pieces[0].codes)
 
+    @property
+    def outline(self) -> "Outline":
+        return Outline(self.head, len(self.pieces), self.encoding, self.names)
+
     def core(self, name: str) -> int | None:
         """The number of the piece that holds a column's values."""
         return 2 * self.names.index(name) if name in self.names else None
@@ -57,10 +63,37 @@ class Grid:
 
     def chunks(self, size: int) -> Iterator[bytes]:
         """The file, which must not come out much larger than `size`."""
+        marks = self.size * len(self.pieces) // 2 * len(CORE)
+        require(rendered_size(self.pieces) - marks <= 2 * size, "a file is larger than stated")
         cells = list(chain(*map(_framed, self.pieces[::2], self.pieces[1::2])))
-        require(rendered_size(cells) <= 2 * size, "a file is larger than stated")
         for chunk in chain([self.head], render(cells)):
             yield chunk.decode().encode(ENCODINGS[self.encoding]) if self.encoding else chunk
+
+
+class Outline(NamedTuple):
+    """A grid without its cells."""
+
+    head: bytes
+    pieces: int
+    encoding: int
+    names: Sequence[str] = ()
+
+    def name(self, piece: int) -> str:
+        """A frame has none."""
+        return "" if piece % 2 else self.names[piece // 2]
+
+    def filled(self, pieces: Sequence[Column]) -> Grid:
+        return Grid(self.head, pieces, self.encoding, self.names)
+
+
+def write_outline(outline: Outline) -> Coded:
+    return sequence(scalars(outline.encoding, outline.pieces // 2), blob(outline.head))
+
+
+def read_outline(source: Source) -> Outline:
+    encoding, columns = source.scalar(), source.count(4 * CALL)
+    require(encoding < len(ENCODINGS) and columns, "a table's outline is impossible")
+    return Outline(source.blob(), 2 * columns, encoding)
 
 
 def cut_table(member: Member, name: str, limits: Limits) -> Grid | None:
@@ -84,6 +117,11 @@ def cut_table(member: Member, name: str, limits: Limits) -> Grid | None:
     columns = (Column.concat(parts) for parts in zip(*batches, strict=True))
     pieces = [piece for column in columns for piece in _unframed(column, header.delimiter)]
     return Grid(head, pieces, number, header.names)
+
+
+def column_names(head: bytes, name: str) -> Sequence[str]:
+    header = find_header(head.decode(errors="surrogateescape"), spec.HEADER_MARKS.get(name, frozenset()))
+    return header.names if header else ()
 
 
 def cut_geojson(data: bytes) -> Grid | None:
@@ -137,6 +175,6 @@ def _unframed(column: Column, delimiter: str) -> tuple[Column, Column]:
 def _framed(core: Column, frame: Column) -> list[Column]:
     halves = [value.partition(CORE)[::2] for value in frame.values.to_pylist()]
     leads, trails = (bytes_array(side) for side in zip(*halves, strict=True))
-    if len(halves) == 1:
+    if len(halves) == 1 and len(core.values) <= len(core.codes):
         return [Column(core.codes, pc.binary_join_element_wise(leads[0], trails[0], core.values))]
     return [Column(frame.codes, leads), core, Column(frame.codes, trails)]

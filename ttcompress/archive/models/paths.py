@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ttcompress.archive.codecs.allowance import PYTHON_ROW
 from ttcompress.archive.codecs.codes import read_codes, write_codes
 from ttcompress.archive.codecs.context import Context, differences, running_sums
 from ttcompress.archive.codecs.integers import read_integers, write_integers
@@ -64,8 +65,8 @@ def read_path(source: Source, context: Context) -> tuple[Column, Column, Path]:
     points = context.take(firsts)
     lat_spelling, lat_tail, lon_spelling, lon_tail = (read_text(source, points, []) for _ in range(4))
     lats, lons = _read_steps(source, point, firsts)
-    lat = spelled(Numerals(lat_spelling, lats, lat_tail)).take(point)
-    lon = spelled(Numerals(lon_spelling, lons, lon_tail)).take(point)
+    lat = spelled(Numerals(lat_spelling, lats, lat_tail), source.allowance).take(point)
+    lon = spelled(Numerals(lon_spelling, lons, lon_tail), source.allowance).take(point)
     return lat, lon, Path(point, lats[point], lons[point])
 
 
@@ -89,6 +90,7 @@ def _write_steps(path: Path, firsts: Ints, form: int) -> Coded:
 def _read_steps(source: Source, point: Ints, firsts: Ints) -> tuple[Ints, Ints]:
     form = source.scalar()
     require(form <= _SAME_HEADING, "unknown path form")
+    source.allowance.spend(len(firsts) * PYTHON_ROW)
     errors = read_pairs(source, len(firsts))
     # Entry 0 is the origin, which stands before the first row.
     earlier = np.concatenate([[0, 0], point + 1])
@@ -134,7 +136,7 @@ def read_distances(source: Source, path: Path, context: Context) -> Column:
         errors = read_integers(source, _without_geometry(rows))
         return running_sums(errors + _lengths(_terms(rows), weights) * ~restarts, restarts)
 
-    return spelled(read_numerals(source, _with_geometry(context, path), read))
+    return spelled(read_numerals(source, _with_geometry(context, path), read), source.allowance)
 
 
 def _with_geometry(context: Context, path: Path) -> Context:

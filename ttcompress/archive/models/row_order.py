@@ -1,5 +1,7 @@
 """Rows that are out of order are modelled in order, and their places are stored apart."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ttcompress.archive.codecs.context import Context, unsorted
@@ -12,17 +14,28 @@ from ttcompress.tables.table import Column
 _DISORDER = 0.02  # the share of rows out of place from which sorting pays
 
 
-def put_in_order(grid: Grid, id_name: str, sequence_name: str) -> tuple[Grid, Ints | None]:
-    """The grid with each id's rows together and in sequence; and their places, if that moved them."""
+class Ordered(NamedTuple):
+    grid: Grid
+    places: Ints | None
+    """Where each row stands in the file, if ordering moved any."""
+
+    def as_in_file(self) -> Grid:
+        if self.places is None:
+            return self.grid
+        return self.grid.take(unsorted(np.arange(self.grid.size), self.places))
+
+
+def put_in_order(grid: Grid, id_name: str, sequence_name: str) -> Ordered:
+    """The grid with each id's rows together and in sequence."""
     id_core, sequence_core = grid.core(id_name), grid.core(sequence_name)
     if id_core is None or sequence_core is None:
-        return grid, None
+        return Ordered(grid, None)
     ids, numbers = grid.pieces[id_core], _numbers(grid.pieces[sequence_core])
     breaks = (ids.codes[1:] != ids.codes[:-1]) | (numbers[1:] < numbers[:-1])
     if np.count_nonzero(breaks) - len(ids.values) <= _DISORDER * grid.size:
-        return grid, None
+        return Ordered(grid, None)
     places = np.lexsort((numbers, ids.codes))
-    return grid.take(places), places
+    return Ordered(grid.take(places), places)
 
 
 def write_places(places: Ints | None) -> Coded:
@@ -31,11 +44,8 @@ def write_places(places: Ints | None) -> Coded:
     return sequence(scalars(1), write_integers(places, Context(len(places))))
 
 
-def restore_order(source: Source, grid: Grid) -> Grid:
-    if not source.scalar():
-        return grid
-    places = read_integers(source, Context(grid.size))
-    return grid.take(unsorted(np.arange(grid.size), places))
+def read_places(source: Source, rows: int) -> Ints | None:
+    return read_integers(source, Context(rows)) if source.scalar() else None
 
 
 def _numbers(column: Column) -> Ints:

@@ -1,6 +1,6 @@
 """Write trips.txt and stop_times.txt together: departure sets, stop lists, profiles and trip values."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,79 +10,96 @@ from ttcompress.archive.codecs.context import Context
 from ttcompress.archive.codecs.integers import write_integers
 from ttcompress.archive.codecs.plain import write_array
 from ttcompress.archive.codecs.streams import Coded, scalars, sequence
-from ttcompress.archive.codecs.texts import Known
-from ttcompress.archive.container import Part
+from ttcompress.archive.codecs.texts import Known, ranks
 from ttcompress.archive.models.departures import write_covers
+from ttcompress.archive.models.parts import Draft, Part
 from ttcompress.archive.models.row_order import write_places
-from ttcompress.archive.models.stop_lists import StopLists, Variants
-from ttcompress.archive.models.tables import piece_name, write_outline, write_piece
-from ttcompress.archive.models.trips import Trips, id_ranks
+from ttcompress.archive.models.stop_lists import Variants
+from ttcompress.archive.models.tables import pick, write_piece
+from ttcompress.archive.models.timetable import Timetable
 from ttcompress.common.options import Effort
 from ttcompress.progressions import Cover, cover_all
 from ttcompress.tables.arrays import Ints, combine, first_of_each
 
 
-def write_timetable(
-    trips: Trips, out: Mapping[Part, list[Coded]], known: Known, effort: Effort
-) -> list[Cover]:
-    """Returns the cover of each departure set."""
-    clock_pieces = [clock.piece for clock in trips.clocks]
-    rest, patterns = out[Part.REST], out[Part.PATTERNS]
-    rest += [
-        write_outline(trips.grid),
-        write_outline(trips.stop_grid),
-        scalars(trips.id_piece, trips.stop_id_piece, trips.list_piece, len(clock_pieces), *clock_pieces),
-    ]
-    set_lists = trips.stop_list[first_of_each(trips.set)]
-    patterns += [scalars(len(set_lists)), write_codes(set_lists, Context(len(set_lists)))]
-    covers = _write_departures(trips, Context(len(set_lists), [set_lists]), out[Part.DEPARTURES], effort)
-
-    context = Context(trips.size, [trips.set, trips.stop_list, trips.start])
-    _write_trip_values(trips, context, out[Part.TRIP_VALUES], known)
-    _write_stop_times(trips, context, out, known)
-    rest.append(write_places(trips.places))
-    return covers
-
-
-def _write_departures(trips: Trips, sets: Context, out: list[Coded], effort: Effort) -> list[Cover]:
-    distinct = first_of_each(combine(trips.set, trips.start))
-    times = trips.start[distinct].tolist()
-    bounds = [*first_of_each(trips.set[distinct]).tolist(), len(times)]
-    covers = list(
+def cover_sets(timetable: Timetable, effort: Effort) -> list[Cover]:
+    distinct = _distinct_departures(timetable)
+    times = timetable.start[distinct].tolist()
+    bounds = [*first_of_each(timetable.set[distinct]).tolist(), len(times)]
+    return list(
         cover_all((times[first:stop] for first, stop in pairwise(bounds)), exact=False, effort=effort)
     )
-    # Several trips of a set may leave at one time.
-    out += [write_covers(covers, sets), write_array(np.diff(distinct, append=trips.size) - 1)]
-    return covers
 
 
-def _write_trip_values(trips: Trips, context: Context, out: list[Coded], known: Known) -> None:
+def write_timetable(timetable: Timetable, covers: Sequence[Cover], known: Known) -> Draft:
+    out, layout, lists = Draft(), timetable.layout, timetable.lists
+    patterns, profiles = out[Part.PATTERNS], out[Part.PROFILES]
+    out[Part.REST] += [layout.written(), write_places(timetable.row_places)]
+    set_lists = lists.of_trip[first_of_each(timetable.set)]
+    patterns += [scalars(len(set_lists)), write_codes(set_lists, Context(len(set_lists)))]
+    out[Part.DEPARTURES] += [
+        write_covers(covers, Context(len(set_lists), [set_lists])),
+        # Several trips of a set may leave at one time.
+        write_array(np.diff(_distinct_departures(timetable), append=len(timetable.set)) - 1),
+    ]
+
+    trips = Context(len(timetable.set), [timetable.set, lists.of_trip, timetable.start])
+    out[Part.TRIP_VALUES] += write_trip_values(
+        timetable,
+        trips,
+        lambda piece: write_piece(timetable.values[piece], layout.first.name(piece), trips, known),
+        lambda file: write_integers(timetable.places[file], trips),
+    )
+    patterns.append(write_array(lists.lengths))
+    patterns.append(write_piece(timetable.stops, layout.second.name(layout.list_piece), lists.slots, known))
+    for variants, seconds in timetable.waits:
+        profiles += [write_variants(variants, trips), write_integers(seconds, variants.context())]
+    for piece, (variants, cells) in timetable.cells.items():
+        patterns.append(write_variants(variants, trips))
+        patterns.append(write_piece(cells, layout.second.name(piece), variants.context(), known))
+    return out
+
+
+def write_trip_values(
+    timetable: Timetable, trips: Context, piece: Callable[[int], Coded], place: Callable[[int], Coded]
+) -> list[Coded]:
     """The pieces of trips.txt, and each trip's place in the two files."""
-    piece_count = len(trips.grid.pieces)
-    places = {piece_count: trips.row, piece_count + 1: trips.stint}
-    ranks = id_ranks(trips.ids)
+    count, id_piece = len(timetable.values), timetable.layout.id_piece
+    id_ranks = ranks(timetable.values[id_piece])
 
     def turn(item: int) -> tuple[int, int]:
-        if item in places:
+        if item >= count:
             # A file that is sorted by id costs nothing once the ids are known. Otherwise its
             # order is what best predicts them.
-            return (4 if _follows_ids(places[item], ranks) else 1), 0
-        if piece_name(trips.grid, item) in ("service_id", "route_id", "direction_id"):
+            return (4 if _follows_ids(timetable.places[item - count], id_ranks) else 1), 0
+        if timetable.layout.first.name(item) in ("service_id", "route_id", "direction_id"):
             return 0, 0
-        core = trips.grid.pieces[item - item % 2]
-        return (3 if item - item % 2 == trips.id_piece else 2), len(core.values)
+        core = item - item % 2
+        return (3 if core == id_piece else 2), len(timetable.values[core].values)
 
-    left = list(range(piece_count + 2))
+    out, left = [], list(range(count + 2))
     for item in sorted(left, key=turn):
-        out.append(scalars(left.index(item)))
-        left.remove(item)
-        if item in places:
-            out.append(write_integers(places[item], context))
-            context.add(places[item])
+        out.append(pick(left, item))
+        if item >= count:
+            out.append(place(item - count))
+            trips.add(timetable.places[item - count])
             continue
-        out.append(write_piece(trips.column(item), piece_name(trips.grid, item), context, known))
-        for rank in ranks if item == trips.id_piece else ():
-            context.add(rank)
+        out.append(piece(item))
+        for rank in id_ranks if item == id_piece else ():
+            trips.add(rank)
+    return out
+
+
+def write_variants(variants: Variants, trips: Context, *hints: Ints) -> Coded:
+    if variants.is_plain:
+        return scalars(0)
+    coded = sequence(scalars(1), write_codes(variants.of_trip, trips.having(*hints)))
+    trips.add(variants.of_trip)
+    return coded
+
+
+def _distinct_departures(timetable: Timetable) -> Ints:
+    return first_of_each(combine(timetable.set, timetable.start))
 
 
 def _follows_ids(places: Ints, ranks: list[Ints]) -> bool:
@@ -90,37 +107,3 @@ def _follows_ids(places: Ints, ranks: list[Ints]) -> bool:
         return int(np.count_nonzero(np.diff(ordered) != 1))
 
     return any(4 * jumps(places[np.argsort(rank, kind="stable")]) < jumps(places) for rank in ranks)
-
-
-def _write_stop_times(trips: Trips, context: Context, out: Mapping[Part, list[Coded]], known: Known) -> None:
-    grid, patterns = trips.stop_grid, out[Part.PATTERNS]
-    holders = first_of_each(trips.stop_list)
-    lists = StopLists(trips.stop_list, trips.lengths(holders))
-    stops = grid.pieces[trips.list_piece].take(trips.stop_rows(holders)).compacted()
-    patterns.append(write_array(lists.lengths))
-    patterns.append(write_piece(stops, piece_name(grid, trips.list_piece), lists.slots, known))
-    lists.learn_stops(stops.codes)
-
-    def write_variants(cells: Ints, part: Part) -> Variants:
-        variants = Variants(trips.variants(cells), lists)
-        is_plain = len(variants.trips) == len(holders)
-        out[part].append(
-            scalars(0) if is_plain else sequence(scalars(1), write_codes(variants.of_trip, context))
-        )
-        if not is_plain:
-            context.add(variants.of_trip)
-        return variants
-
-    for clock in trips.clocks:
-        variants = write_variants(clock.waits, Part.PROFILES)
-        out[Part.PROFILES].append(
-            write_integers(clock.waits[trips.stop_rows(variants.trips)], variants.context())
-        )
-
-    spellings = {clock.piece: clock.spelling for clock in trips.clocks}
-    for number, piece in enumerate(grid.pieces):
-        if number not in (trips.stop_id_piece, trips.list_piece):
-            piece = spellings.get(number, piece)
-            variants = write_variants(piece.codes, Part.PATTERNS)
-            cells = piece.take(trips.stop_rows(variants.trips))
-            patterns.append(write_piece(cells, piece_name(grid, number), variants.context(), known))

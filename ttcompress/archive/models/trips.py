@@ -7,13 +7,14 @@ trips.txt, a stint, or normally one of each. Nothing needs to be valid GTFS.
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow.compute as pc
 
 from ttcompress.archive.codecs import numerals
-from ttcompress.archive.codecs.context import differences, unsorted
+from ttcompress.archive.codecs.context import differences
 from ttcompress.archive.models.grid import Grid
 from ttcompress.archive.models.row_order import put_in_order
-from ttcompress.tables.arrays import Ints, changes, combine, first_of_each, number_sequences, ranges, to_ints
+from ttcompress.archive.models.stop_lists import StopLists, Variants
+from ttcompress.archive.models.timetable import Cells, Layout, Timetable, Waits
+from ttcompress.tables.arrays import Ints, changes, combine, first_of_each, number_sequences, ranges
 from ttcompress.tables.table import Column
 
 
@@ -50,15 +51,37 @@ class Trips:
         self.set = combine(service[order], route[order], self.stop_list, self.timed)
         self.size = len(order)
 
+    def timetable(self) -> Timetable:
+        """With each distinct list once."""
+        pieces, holders = self.stop_grid.pieces, first_of_each(self.stop_list)
+        models = (self.id_piece, self.stop_id_piece, self.list_piece, [clock.piece for clock in self.clocks])
+        layout = Layout(self.grid.outline, self.stop_grid.outline, *models)
+        lists = StopLists(self.stop_list, self.lengths(holders))
+        stops = pieces[self.list_piece].take(self.stop_rows(holders)).compacted()
+        lists.learn_stops(stops.codes)
+        waits, cells = [], {}
+        for clock in self.clocks:
+            variants = self._variants(clock.waits, lists)
+            waits.append(Waits(variants, clock.waits[self.stop_rows(variants.trips)]))
+        spellings = {clock.piece: clock.spelling for clock in self.clocks}
+        for number in layout.cell_pieces:
+            piece = spellings.get(number, pieces[number])
+            variants = self._variants(piece.codes, lists)
+            cells[number] = Cells(variants, piece.take(self.stop_rows(variants.trips)))
+        values, places = [*map(self.column, range(layout.first.pieces))], [self.row, self.stint]
+        return Timetable(
+            layout, self.set, self.start, values, places, lists, stops, waits, cells, self.places
+        )
+
     def lists_of(self, cells: Ints) -> Ints:
         """For each stint, a number that is equal where the stints' cells are."""
         return number_sequences(cells, self.offsets)
 
-    def variants(self, cells: Ints) -> Ints:
-        """For each trip, which variant of `cells` it has. A variant belongs to one stop list."""
+    def _variants(self, cells: Ints, lists: StopLists) -> Variants:
+        """A variant belongs to one stop list."""
         if cells.min() == cells.max():
-            return self.stop_list
-        return combine(self.stop_list, _or_else(self.lists_of(cells), self.stint))
+            return lists.plain
+        return Variants(combine(self.stop_list, _or_else(self.lists_of(cells), self.stint)), lists)
 
     def lengths(self, trips: Ints) -> Ints:
         return _or_else(np.diff(self.offsets), self.stint[trips])
@@ -102,13 +125,6 @@ class Trips:
             for n, (piece, each) in enumerate(zip(pieces, read, strict=True))
         ]
         return clocks, starts, timed
-
-
-def id_ranks(ids: Column) -> list[Ints]:
-    """Each id's rank as text, and its rank with shorter ids first, which is how numbers sort."""
-    as_text = to_ints(pc.sort_indices(ids.values)).astype(np.int64)
-    as_numbers = as_text[np.argsort(to_ints(pc.binary_length(ids.values))[as_text], kind="stable")]
-    return [unsorted(np.arange(len(order)), order)[ids.codes] for order in (as_text, as_numbers)]
 
 
 def _paired(row_ids: Column, stint_ids: Column) -> tuple[Ints, Ints, Column]:

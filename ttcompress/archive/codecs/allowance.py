@@ -1,0 +1,42 @@
+"""The work that decoding may do.
+
+A constant column costs two bytes however many rows it has, so a few bytes can ask for any amount of
+memory. Readers pay for an array before they make it, out of an allowance that grows with the archive.
+A unit stands for a byte of memory, or about ten nanoseconds. Nothing is paid back.
+"""
+
+from ttcompress.common.limits import Limits
+
+# Prices, which include the temporary arrays of a step.
+BYTE = 4
+STREAM_BYTE = 16
+CELL = 3
+ROW = 64
+PYTHON_ROW = 256
+CALL = 8192
+
+_FREE_SHARES = 4096  # so that the smallest archives may hold a feed too
+_SMALL_ARCHIVE = 2048  # past this the allowance outgrows any real feed, however regular
+
+
+class Allowance:
+    def __init__(
+        self, limits: Limits, archive_bytes: int, label: str, base: "Allowance | None" = None
+    ) -> None:
+        self.limits, self.label = limits, label
+        self.archive_bytes: int = archive_bytes + (base.archive_bytes if base else 0)
+        self.shares = _FREE_SHARES + self.archive_bytes + self.archive_bytes**2 // _SMALL_ARCHIVE
+        self.spent = 0
+
+    @classmethod
+    def endless(cls) -> "Allowance":
+        return cls(Limits(expansion=2**62), 0, "")
+
+    @property
+    def expansion(self) -> int:
+        """The least limit that allows what was spent."""
+        return -(-self.spent // self.shares)
+
+    def spend(self, units: int) -> None:
+        self.spent += int(units)
+        self.limits.check("expansion", self.expansion, self.label)

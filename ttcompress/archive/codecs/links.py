@@ -1,0 +1,60 @@
+"""*Links* give each row a row of the base, or -1. They are stored as runs of consecutive rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ttcompress.archive.codecs.plain import read_array, write_array
+from ttcompress.archive.codecs.streams import Coded, Source, require, scalars, sequence
+from ttcompress.tables.arrays import Ints, ranges
+
+
+class Runs(NamedTuple):
+    starts: Ints
+    origins: Ints
+    """Where each starts in the base."""
+    lengths: Ints
+
+    @classmethod
+    def of(cls, links: Ints) -> "Runs":
+        rows = np.flatnonzero(links >= 0)
+        opens = np.ones(len(rows), np.bool_)
+        opens[1:] = (np.diff(rows) != 1) | (np.diff(links[rows]) != 1)
+        firsts = np.flatnonzero(opens)
+        return cls(rows[firsts], links[rows[firsts]], np.diff(firsts, append=len(rows)))
+
+
+def write_runs(runs: Runs) -> Coded:
+    starts, origins, lengths = runs
+    gaps, jumps = (each - np.append(0, each + lengths)[:-1] for each in (starts, origins))
+    return sequence(scalars(len(starts)), write_array(gaps), write_array(lengths), write_array(jumps))
+
+
+def read_runs(source: Source, size: int, base_size: int) -> Runs:
+    count = source.count()
+    gaps, lengths, jumps = (read_array(source, count) for _ in range(3))
+    require((gaps >= 0).all() and (lengths > 0).all(), "a run goes backwards")
+    require(
+        gaps.sum(dtype=np.float64) + lengths.sum(dtype=np.float64) <= size, "a run ends past the last row"
+    )
+    starts, origins = (np.cumsum(each + lengths) - lengths for each in (gaps, jumps))
+    require(((origins >= 0) & (origins <= base_size - lengths)).all(), "a run lies outside the base")
+    return Runs(starts, origins, lengths)
+
+
+def write_links(links: Ints) -> Coded:
+    return write_runs(Runs.of(links))
+
+
+def read_links(source: Source, size: int, base_size: int) -> Ints:
+    starts, origins, lengths = read_runs(source, size, base_size)
+    links = np.full(size, -1)
+    links[ranges(starts, lengths)] = ranges(origins, lengths)
+    return links
+
+
+def followed(values: Ints, links: Ints) -> Ints:
+    """values[links], and -1 where there is no link."""
+    found = np.full(len(links), -1)
+    found[links >= 0] = values[links[links >= 0]]
+    return found

@@ -1,0 +1,109 @@
+"""An archive, decoded as far as its models. That is all that a later archive needs of its base."""
+
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+from ttcompress.archive.codecs.allowance import BYTE, CALL, CELL, Allowance
+from ttcompress.archive.codecs.streams import Coded, Source, as_noise, blob, require, scalars, sequence
+from ttcompress.archive.codecs.texts import Known
+from ttcompress.archive.inner_zips import Recipe
+from ttcompress.archive.models.grid import Grid
+from ttcompress.archive.models.row_order import Ordered
+from ttcompress.archive.models.timetable import Timetable
+from ttcompress.files.members import CHUNK, Chunks, name_bytes, name_from
+
+
+class Kind(IntEnum):
+    """How a member is stored. Version 1 has the first four."""
+
+    TEXT = 0
+    NOISE = 1
+    TABLE = 2
+    TIMETABLE = 3
+    SAME = 4
+    DELTA = 5
+    TABLE_PATCH = 6
+    TIMETABLE_PATCH = 7
+    ZIP = 8
+
+
+class Entry(NamedTuple):
+    name: str
+    size: int
+    checksum: int
+
+
+class Half(NamedTuple):
+    """One of a timetable's two files."""
+
+    timetable: Timetable
+    is_second: bool
+
+
+Body = bytes | Ordered | Half | Recipe
+
+
+@dataclass
+class Contents:
+    entries: Sequence[Entry]
+    outer: int
+    """How many members the packed container had. The others lie in zips among them."""
+    allowance: Allowance
+    bodies: dict[int, Body] = field(default_factory=dict)
+    taught: dict[int, Known] = field(default_factory=dict)
+    """The known columns that each member added."""
+
+    def chunks(self, number: int, allowance: Allowance) -> Chunks:
+        """Pay for a member now. Its text is made as it is read, and held to its checksum at the end."""
+        (_, size, checksum), body = self.entries[number], self.bodies[number]
+        allowance.spend(CALL + size * BYTE)
+        if isinstance(body, bytes):
+            return lambda: _checked(
+                (body[at : at + CHUNK] for at in range(0, len(body), CHUNK)), size, checksum
+            )
+        if isinstance(body, Recipe):
+            allowance.spend(sum(self.entries[each.member].size for each in body.insertions) * 8 * BYTE)
+            inner = [self.chunks(each.member, allowance) for each in body.insertions]
+            return lambda: _checked(body.chunks(inner), size, checksum)
+        grid = _grid(body, allowance)
+        return lambda: _checked(grid.chunks(size), size, checksum)
+
+
+def write_directory(entries: Sequence[Entry]) -> Coded:
+    return sequence(
+        scalars(len(entries), *(entry.size for entry in entries)),
+        blob(b"".join(name_bytes(entry.name) + b"\0" for entry in entries)),
+        as_noise(b"".join(entry.checksum.to_bytes(4, "little") for entry in entries)),
+    )
+
+
+def read_directory(source: Source) -> list[Entry]:
+    limits, label, count = source.allowance.limits, source.allowance.label, source.scalar()
+    limits.check("members", count, label)
+    sizes = [source.scalar() for _ in range(count)]
+    limits.check("size", sum(sizes), label)
+    source.allowance.spend(sum(sizes) * BYTE)
+    *names, rest = source.blob().split(b"\0", count)
+    require(len(names) == count and not rest, "the names do not match the members")
+    checksums = [int.from_bytes(source.noise.take(4), "little") for _ in range(count)]
+    return [*map(Entry, map(name_from, names), sizes, checksums)]
+
+
+def _grid(body: Ordered | Half, allowance: Allowance) -> Grid:
+    if isinstance(body, Half) and body.is_second:
+        return body.timetable.second_file(allowance)
+    pieces = body.timetable.values if isinstance(body, Half) else body.grid.pieces
+    allowance.spend(len(pieces) * (CALL + len(pieces[0].codes) * CELL))
+    return body.timetable.first_file() if isinstance(body, Half) else body.as_in_file()
+
+
+def _checked(chunks: Iterator[bytes], size: int, checksum: int) -> Iterator[bytes]:
+    left, crc = size, 0
+    for chunk in chunks:
+        left, crc = left - len(chunk), zlib.crc32(chunk, crc)
+        require(left >= 0, "a file is larger than stated")
+        yield chunk
+    require(not left and crc == checksum, "a file does not match its checksum")

@@ -1,0 +1,160 @@
+"""A zip among the members, as its files and the recipe that deflates them into the same bytes again.
+
+Only what zlib deflated can be made again. Any other file stays in the recipe as it is.
+"""
+
+import io
+import struct
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+from ttcompress.archive.codecs.allowance import CALL
+from ttcompress.archive.codecs.streams import Coded, Source, blob, require, scalars, sequence
+from ttcompress.common.errors import FeedError
+from ttcompress.common.limits import Limits
+from ttcompress.files.members import Chunks, Member, within_limits, zip_members
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.locate import table_name
+
+_STORED = 0
+# zlib's level times ten, plus its memory level; the likeliest first.
+_SETTINGS = [10 * level + memory for memory in (8, 9) for level in (6, 9, 1, 5, 7, 8, 4, 3, 2)]
+_LOCAL_HEADER = struct.Struct("<26xHH")
+_LARGEST_ZIP = 2**30
+
+
+class OtherZlib(Exception):
+    """This Python deflates differently from the one that wrote the archive."""
+
+
+class Insertion(NamedTuple):
+    gap: int
+    """The bytes of the skeleton that come before it."""
+    member: int
+    setting: int
+
+
+class Recipe(NamedTuple):
+    skeleton: bytes
+    insertions: Sequence[Insertion]
+
+    def chunks(self, inner: Sequence[Chunks]) -> Iterator[bytes]:
+        if any(each.setting for each in self.insertions) and not has_standard_zlib():
+            raise OtherZlib
+        at = 0
+        for (gap, _, setting), chunks in zip(self.insertions, inner, strict=True):
+            yield self.skeleton[at : (at := at + gap)]
+            yield from _deflated(chunks(), setting)
+        yield self.skeleton[at:]
+
+
+class Flattened:
+    """The members, followed by the files of the zips among them."""
+
+    def __init__(self, members: Sequence[Member], label: str, limits: Limits) -> None:
+        self.members = list(members)
+        self._inner: dict[tuple[str, int], int] = {}
+        self.recipes: dict[int, Recipe] = {}
+        self.sealed: dict[str, list[Member]] = {}
+        """The files of each zip whose deflated bytes cannot be made again."""
+        depths = [1] * len(members)
+        for number, member in enumerate(self.members):
+            if (
+                member.name.lower().endswith(".zip")
+                and member.size <= _LARGEST_ZIP
+                and depths[number] < limits.nesting
+            ):
+                # A zip that is broken, or past a limit, is just another file.
+                with suppress(FeedError, zipfile.BadZipFile, struct.error, ValueError):
+                    self._open(number, member.read(), label, limits)
+                depths += [depths[number] + 1] * (len(self.members) - len(depths))
+
+    def numbers_of(self, roles: Mapping[str, Member]) -> dict[str, int]:
+        """The members with these roles. Those in a zip were opened twice, and are known by name and size.
+
+        With no roles, each name of the spec goes to the first member that has it.
+        """
+        if not roles:
+            names = [table_name(PurePosixPath(member.name).name) for member in self.members]
+            return {name: names.index(name) for name in spec.FILES.intersection(names)}
+        outer = {id(each): number for number, each in enumerate(self.members)}
+        numbers = {
+            role: outer.get(id(each), self._inner.get((each.name, each.size))) for role, each in roles.items()
+        }
+        return {role: number for role, number in numbers.items() if number is not None}
+
+    def _open(self, number: int, data: bytes, label: str, limits: Limits) -> None:
+        files = zip_members(io.BytesIO(data), label, limits)
+        within_limits([*self.members, *files], label, limits)
+        listed = zip(zipfile.ZipFile(io.BytesIO(data)).infolist(), files, strict=True)
+        gaps, sealed, at = [], [], 0
+        opened: dict[Insertion, Member] = {}
+        for info, file in sorted(listed, key=lambda each: each[0].header_offset):
+            start = info.header_offset + _LOCAL_HEADER.size
+            start += sum(_LOCAL_HEADER.unpack_from(data, info.header_offset))
+            stored = memoryview(data)[start : start + info.compress_size]
+            if not file.size or "\0" in file.name:
+                continue
+            if start < at or (setting := _setting(file, stored, info.compress_type)) is None:
+                sealed.append(file)
+                continue
+            gaps.append(data[at:start])
+            opened[Insertion(start - at, len(self.members) + len(opened), setting)] = file
+            at = start + len(stored)
+        if sealed:
+            self.sealed[self.members[number].name] = sealed
+        if opened:
+            self.recipes[number] = Recipe(b"".join([*gaps, data[at:]]), list(opened))
+        for file in opened.values():
+            self._inner[file.name, file.size] = len(self.members)
+            self.members.append(Member(f"{self.members[number].name}/{file.name}", file.size, file.chunks))
+
+
+def write_recipe(recipe: Recipe) -> Coded:
+    numbers = (number for insertion in recipe.insertions for number in insertion)
+    return sequence(scalars(len(recipe.insertions), *numbers), blob(recipe.skeleton))
+
+
+def read_recipe(source: Source, own_number: int, members: int) -> Recipe:
+    insertions = [Insertion(*(source.scalar() for _ in range(3))) for _ in range(source.count(CALL))]
+    for _, member, setting in insertions:
+        require(own_number < member < members, "a zip holds itself, or no member")
+        require(setting == _STORED or setting in _SETTINGS, "unknown deflate setting")
+    return Recipe(source.blob(), insertions)
+
+
+@cache
+def has_standard_zlib() -> bool:
+    """Some Pythons are built on zlib-ng, which deflates to other bytes."""
+    sample = b"".join(b"%d,%d\n" % (number**3 % 977, number // 7) for number in range(3000))
+    deflated = b"".join(chunk for setting in (18, 68, 98) for chunk in _deflated([sample], setting))
+    return zlib.crc32(deflated) == 0x4900BB13
+
+
+def _setting(file: Member, stored: memoryview, method: int) -> int | None:
+    choices = {zipfile.ZIP_STORED: [_STORED], zipfile.ZIP_DEFLATED: _SETTINGS * has_standard_zlib()}
+    return next(
+        (each for each in choices.get(method, ()) if _spells(_deflated(file.chunks(), each), stored)), None
+    )
+
+
+def _spells(chunks: Iterator[bytes], expected: memoryview) -> bool:
+    at = 0
+    return all(chunk == expected[at : (at := at + len(chunk))] for chunk in chunks) and at == len(expected)
+
+
+def _deflated(chunks: Iterable[bytes], setting: int) -> Iterator[bytes]:
+    if setting == _STORED:
+        yield from chunks
+        return
+    deflater = zlib.compressobj(setting // 10, zlib.DEFLATED, -zlib.MAX_WBITS, setting % 10)
+    for chunk in chunks:
+        # In small steps, so that a wrong setting is given up early.
+        for at in range(0, len(chunk), 2**16):
+            yield deflater.compress(chunk[at : at + 2**16])
+    yield deflater.flush()

@@ -1,0 +1,134 @@
+"""trips.txt and stop_times.txt as an archive holds them: trips, and the distinct lists that they share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ttcompress.archive.codecs import numerals
+from ttcompress.archive.codecs.allowance import CALL, CELL, ROW, Allowance
+from ttcompress.archive.codecs.context import running_sums
+from ttcompress.archive.codecs.streams import Coded, Source, scalars, sequence
+from ttcompress.archive.models.grid import Grid, Outline, read_outline, write_outline
+from ttcompress.archive.models.row_order import Ordered
+from ttcompress.archive.models.stop_lists import StopLists, Variants
+from ttcompress.tables.arrays import Ints, offsets_from, ranges
+from ttcompress.tables.table import Column
+
+_BATCH_CELLS = 2**21
+
+
+class Layout(NamedTuple):
+    """The two files, and the pieces that have a model of their own."""
+
+    first: Outline
+    second: Outline
+    id_piece: int
+    stop_id_piece: int
+    list_piece: int
+    clock_pieces: Sequence[int]
+
+    @property
+    def cell_pieces(self) -> list[int]:
+        return [n for n in range(self.second.pieces) if n not in (self.stop_id_piece, self.list_piece)]
+
+    def written(self) -> Coded:
+        first, second, *pieces, clocks = self
+        return sequence(write_outline(first), write_outline(second), scalars(*pieces, len(clocks), *clocks))
+
+    @classmethod
+    def read(cls, source: Source) -> "Layout":
+        outlines = read_outline(source), read_outline(source)
+        pieces = source.scalar(), source.scalar(), source.scalar()
+        return cls(*outlines, *pieces, [source.scalar() for _ in range(source.count(CALL))])
+
+
+class Waits(NamedTuple):
+    variants: Variants
+    seconds: Ints
+
+
+class Cells(NamedTuple):
+    variants: Variants
+    column: Column
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    layout: Layout
+    set: Ints
+    start: Ints
+    values: Sequence[Column]
+    """The pieces of the first file, with a row for each trip."""
+    places: Sequence[Ints]
+    """Each trip's place in the first file, and in the second; negative where it is not there."""
+    lists: StopLists
+    stops: Column
+    waits: Sequence[Waits]
+    cells: Mapping[int, Cells]
+    row_places: Ints | None
+    """Of the second file, if its rows are out of order."""
+
+    def stints(self) -> tuple[Ints, Ints]:
+        """The trips of the second file, in its order, and the rows of each."""
+        trips = _in_file_order(self.places[1])
+        return trips, self.lists.lengths[self.lists.of_trip[trips]]
+
+    def first_file(self) -> Grid:
+        rows = _in_file_order(self.places[0])
+        return self.layout.first.filled([piece.take(rows) for piece in self.values])
+
+    def second_file(self, allowance: Allowance) -> Grid:
+        """Spread the lists over the trips."""
+        layout, (trips, lengths) = self.layout, self.stints()
+        rows = int(lengths.sum())
+        allowance.spend(rows * (ROW // 2 * (1 + 2 * len(self.waits)) + CELL * layout.second.pieces))
+        columns = {
+            layout.list_piece: self.stops.take(
+                ranges(self.lists.offsets[self.lists.of_trip[trips]], lengths)
+            ),
+            layout.stop_id_piece: self.values[layout.id_piece].take(np.repeat(trips, lengths)),
+        }
+        for number, (variants, cells) in self.cells.items():
+            is_constant = len(cells.values) == 1
+            columns[number] = (
+                replace(cells, codes=np.zeros(rows, np.uint8))
+                if is_constant
+                else cells.take(variants.cells_of(trips))
+            )
+        waits = [seconds.astype(np.int32)[variants.cells_of(trips)] for variants, seconds in self.waits]
+        spellings = [columns[piece] for piece in layout.clock_pieces]
+        times = _times(spellings, waits, self.start[trips], lengths, allowance)
+        columns.update(zip(layout.clock_pieces, times, strict=True))
+        grid = layout.second.filled([columns[number] for number in range(layout.second.pieces)])
+        return Ordered(grid, self.row_places).as_in_file()
+
+
+def second_file_rows(lists: StopLists, places: Ints) -> int:
+    return int(lists.lengths[lists.of_trip[places >= 0]].sum())
+
+
+def _in_file_order(places: Ints) -> Ints:
+    return np.argsort(places, kind="stable")[np.count_nonzero(places < 0) :].astype(np.int32)
+
+
+def _times(
+    spellings: list[Column], waits: Sequence[Ints], starts: Ints, lengths: Ints, allowance: Allowance
+) -> list[Column]:
+    """Add each stint's waits up, along its rows and across its clocks."""
+    if not waits:
+        return []
+    offsets = offsets_from(lengths)
+    batches: list[list[Column]] = [[] for _ in waits]
+    count = min(len(starts), offsets[-1] * len(waits) // _BATCH_CELLS + 1)
+    for stints in np.array_split(np.arange(len(starts)), count):
+        rows = slice(offsets[stints[0]], offsets[stints[-1] + 1])
+        sizes = lengths[stints] * len(waits)
+        steps = np.column_stack([each[rows] for each in waits]).ravel()
+        times = running_sums(steps, ranges(0 * sizes, sizes) == 0) + np.repeat(starts[stints], sizes)
+        for batch, spelling, seconds in zip(batches, spellings, times.reshape(-1, len(waits)).T, strict=True):
+            spelling = Column(spelling.codes[rows], spelling.values)
+            clock = numerals.Numerals(spelling, seconds, numerals.no_tail(len(seconds)))
+            batch.append(numerals.spelled(clock, allowance))
+    return [Column.concat(batch) for batch in batches]

@@ -1,0 +1,37 @@
+"""Any file as stretches of the base's file, and the bytes between them."""
+
+import numpy as np
+
+from ttcompress.archive.codecs.links import Runs, read_runs, write_runs
+from ttcompress.archive.codecs.streams import Coded, Source, as_text, sequence
+from ttcompress.archive.patches.alignment import Pair, align
+from ttcompress.tables.arrays import Ints, joined, slices, to_arrow
+from ttcompress.tables.table import Column
+
+_SHORTEST = 8  # bytes that are worth a run
+
+
+def write_delta(data: bytes, base: bytes) -> Coded:
+    bounds, old_bounds = _lines(data), _lines(base)
+    lines = Pair.of(Column.encode(slices(data, bounds)), Column.encode(slices(base, old_bounds)))
+    starts, origins, lengths = Runs.of(align(len(lines.new), [[lines]]))
+    runs = Runs(bounds[starts], old_bounds[origins], bounds[starts + lengths] - bounds[starts])
+    runs = Runs(*(each[runs.lengths >= _SHORTEST] for each in runs))
+    edges = np.concatenate(
+        [[0], np.column_stack([runs.starts, runs.starts + runs.lengths]).ravel(), [len(data)]]
+    )
+    between = slices(data, edges).take(to_arrow(np.arange(0, len(edges) - 1, 2)))
+    return sequence(write_runs(runs), as_text(joined(between)))
+
+
+def read_delta(source: Source, base: bytes, size: int) -> bytes:
+    data = bytearray()
+    for start, origin, length in zip(*read_runs(source, size, len(base)), strict=True):
+        data += source.text.take(int(start) - len(data)) + base[origin : origin + length]
+    return bytes(data + source.text.take(size - len(data)))
+
+
+def _lines(data: bytes) -> Ints:
+    """Where each starts, and where the last ends."""
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8)[:-1] == ord("\n")) + 1
+    return np.concatenate([[0], ends, [len(data)]])

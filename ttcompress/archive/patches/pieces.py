@@ -1,0 +1,127 @@
+"""Which column of the base a column repeats, and under which new names.
+
+An export often renumbers its ids. Once the file that defines them has been matched, by what its rows
+say, the links give each old id its new name, and the files that use the ids match too.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ttcompress.archive.codecs.allowance import BYTE, ROW
+from ttcompress.archive.codecs.context import Context
+from ttcompress.archive.codecs.echoes import read_echo, write_echo
+from ttcompress.archive.codecs.streams import Coded, Source, scalars, sequence
+from ttcompress.archive.codecs.texts import Known, read_text, write_text
+from ttcompress.archive.models.grid import Outline
+from ttcompress.archive.models.tables import Role, names_ids
+from ttcompress.archive.patches.alignment import Pair
+from ttcompress.tables.arrays import Ints, to_arrow
+from ttcompress.tables.table import Column
+
+
+@dataclass(frozen=True)
+class Renaming:
+    old: Column
+    new: Column
+    links: Ints
+    name: str = ""
+    """Of the column, which only the writer knows."""
+
+    @cached_property
+    def _names(self) -> tuple[pa.Array, Ints]:
+        """Each old id that some row links to, and the code of the first such row."""
+        rows = np.flatnonzero(self.links >= 0)
+        codes, firsts = np.unique(self.old.codes[self.links[rows]], return_index=True)
+        return self.old.values.take(to_arrow(codes)), self.new.codes[rows[firsts]]
+
+    def apply(self, column: Column) -> Column:
+        old, new = self._names
+        own = np.arange(len(column.values))
+        found = Column(own, column.values).positions_in(old)
+        own[found >= 0] = new[found[found >= 0]].astype(np.int64) + len(own)
+        used = Column(own, pa.concat_arrays([column.values, self.new.values])).compacted()
+        return Column.encode(used.values).take(used.codes).take(column.codes)
+
+
+@dataclass
+class Names:
+    """The ids that earlier columns of the archive hold, and the renamings that those columns imply."""
+
+    known: Known = field(default_factory=list)
+    renamings: list[Renaming] = field(default_factory=list)
+
+    def copy(self) -> "Names":
+        return Names(list(self.known), list(self.renamings))
+
+    def remember(self, column: Column, old: Column | None, links: Ints, name: str = "") -> None:
+        self.known.append(column.values)
+        if old is not None:
+            self.renamings.append(Renaming(old, column, links, name))
+
+
+class Model(NamedTuple):
+    """The column of the base that a column is stored against."""
+
+    piece: int
+    original: Column
+    renaming: int
+    """Counted from 1; 0 is none."""
+    renamed: Column
+
+    @classmethod
+    def of(cls, column: Column, name: str, piece: int, old: Column, names: Names) -> "Model":
+        """Renamed like the first column whose name ends this one's, unless fewer ids would be found so."""
+        model = cls(piece, old, 0, old)
+        numbered = enumerate(names.renamings if names_ids(name) else (), 1)
+        if found := next(((n, each) for n, each in numbered if name.endswith(each.name)), None):
+            renamed = found[1].apply(old)
+            hits = [np.count_nonzero(column.positions_in(each.values) >= 0) for each in (old, renamed)]
+            if hits[1] >= hits[0]:
+                return cls(piece, old, found[0], renamed)
+        return model
+
+    def settled(self, column: Column, links: Ints) -> "Model":
+        """Without the renaming, if it does not help these links."""
+        if self.renaming:
+            hits = [Pair.of(column, each).agrees(links).sum() for each in (self.original, self.renamed)]
+            if hits[1] <= hits[0]:
+                return self._replace(renaming=0, renamed=self.original)
+        return self
+
+
+def old_piece(new: Outline, old: Outline, piece: int) -> int | None:
+    """The base's piece of the same name."""
+    name = new.names[piece // 2]
+    return 2 * old.names.index(name) + piece % 2 if name in old.names else None
+
+
+def write_modelled(
+    column: Column, name: str, model: Model | None, links: Ints, context: Context, names: Names
+) -> Coded:
+    role = Role(name, column)
+    known = names.known if role.may_refer else []
+    if model is None:
+        return sequence(scalars(0), write_text(column, context, known, cut=role.cut))
+    model = model.settled(column, links)
+    echo = write_echo(column, model.renamed, links, context, known, cut=role.cut)
+    return sequence(scalars(model.piece + 1, model.renaming), echo)
+
+
+def read_modelled(
+    source: Source, pieces: Sequence[Column], links: Ints, context: Context, names: Names
+) -> tuple[Column, Column | None]:
+    """The column, and the base's that it was stored against."""
+    if not (piece := source.scalar()):
+        return read_text(source, context, names.known), None
+    old = renamed = pieces[piece - 1]
+    if number := source.scalar():
+        renaming = names.renamings[number - 1]
+        texts = sum(column.values.nbytes for column in (old, renaming.old, renaming.new))
+        source.allowance.spend(texts * BYTE + (len(old.codes) + len(renaming.links)) * ROW)
+        renamed = renaming.apply(old)
+    return read_echo(source, renamed, links, context, names.known), old

@@ -1,0 +1,115 @@
+"""What the report says of an archive. It uses the packer's timetable, so that none is parsed twice."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ttcompress.archive.models.grid import Grid
+from ttcompress.archive.models.parts import Part
+from ttcompress.archive.models.trips import Trips
+from ttcompress.archive.pack import Packed
+from ttcompress.common.errors import FeedError
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.feed import Feed
+from ttcompress.report.model import Report
+from ttcompress.report.routes import Tally, route_savings
+from ttcompress.report.schedule import LABELS, Solved
+from ttcompress.report.timelines import timelines
+from ttcompress.tables.arrays import first_of_each, text_array
+from ttcompress.tables.table import Column, Table
+from ttcompress.timetable.model import Timetable
+
+_PART_NAMES = {part: part.name.lower().replace("_", " ") for part in (*list(Part)[1:], Part.REST)}
+_NOTHING = np.zeros(0, np.int64)
+
+
+def described(feed: Feed, packed: Packed, report: Report) -> tuple[Report, list[FeedError]]:
+    """The report, as far as the feed can be read, and what stood in the way."""
+    faults = []
+    report = replace(
+        report,
+        after=replace(report.after, bytes=len(packed.data)),
+        archive_parts={name: packed.parts[part] for part, name in _PART_NAMES.items()},
+        stored_plain=packed.plain,
+    )
+    try:
+        feed.check_columns()
+    except FeedError as fault:
+        faults.append(fault)
+    try:
+        if spec.TRIPS in feed.files and spec.STOP_TIMES in feed.files:
+            report = _with_timetable(feed, packed, report)
+    except FeedError as fault:
+        faults.append(fault)
+    return report, faults
+
+
+def _with_timetable(feed: Feed, packed: Packed, report: Report) -> Report:
+    no_layout = ((_NOTHING,) * 2,) * 2
+    if (trips := packed.trips) is None:
+        tally = Tally.of(Timetable.read(feed))
+        solved = Solved(Table("trips", {"route_id": tally.route}), _NOTHING, [], *no_layout)
+    else:
+        labels = Table("trips", {name: _label(feed, trips, name) for name in LABELS})
+        tally = _tally(feed, trips, labels["route_id"])
+        leaders = first_of_each(trips.set).tolist()
+        covers = [
+            (trip, cover) for trip, cover in zip(leaders, packed.covers, strict=True) if trips.timed[trip]
+        ]
+        solved = Solved(labels, trips.stop_list, covers, *no_layout)
+    report = replace(
+        report,
+        before=tally.size(report.before.bytes),
+        after=tally.size(len(packed.data)),
+        proof=solved.proof(),
+        route_savings=route_savings(feed.table("routes.txt"), tally, tally, solved),
+        schedule_table=solved.schedule(),
+    )
+    # Without them the page draws the schedule.
+    with suppress(FeedError):
+        return replace(
+            report, timelines=timelines(feed, _ends(feed, trips) if trips else Timetable.read(feed))
+        )
+    return report
+
+
+def _ends(feed: Feed, trips: Trips) -> Timetable:
+    """The timetable with only each trip's first and last stop."""
+    grid, rows = trips.stop_grid, np.union1d(trips.offsets[:-1], trips.offsets[1:] - 1)
+    ends = {
+        name: _decoded(feed, spec.STOP_TIMES, grid, grid.pieces[piece].take(rows).compacted())
+        for name in ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time")
+        if (piece := grid.core(name)) is not None
+    }
+    stop_times = Table(spec.STOP_TIMES, ends).take(ends["trip_id"].filled())
+    return Timetable(feed.label, feed.table(spec.TRIPS), stop_times, feed.table(spec.FREQUENCIES))
+
+
+def _label(feed: Feed, trips: Trips, name: str) -> Column:
+    if (piece := trips.grid.core(name)) is None:
+        return Column.constant("", trips.size)
+    return _decoded(feed, spec.TRIPS, trips.grid, trips.column(piece))
+
+
+def _decoded(feed: Feed, name: str, grid: Grid, column: Column) -> Column:
+    """A column of a grid as the GTFS reader would give it."""
+    values = column.values.to_pylist()
+    if not all(value.isascii() for value in values):
+        feed.file(name).scan()
+    codec = "utf-8" if grid.encoding else feed.file(name).encoding.codec
+    return column.respelled(
+        text_array([value.decode(codec, "replace").replace('""', '"') for value in values])
+    )
+
+
+def _tally(feed: Feed, trips: Trips, route: Column) -> Tally:
+    """Lines with no trip_id are blank, and no rows."""
+    named = trips.ids.filled()
+    listed = named & (trips.row >= 0)
+    rows = listed + named * trips.lengths(np.arange(trips.size))
+    ids = text_array([value.decode(errors="replace") for value in trips.ids.values.to_pylist()])
+    owners = feed.table(spec.FREQUENCIES)["trip_id"].positions_in(ids)
+    some_trip = np.zeros(len(ids) + 1, np.int64)
+    some_trip[trips.ids.codes] = np.arange(trips.size)
+    return Tally(route, listed.astype(np.int64), rows + np.bincount(some_trip[owners], minlength=trips.size))
