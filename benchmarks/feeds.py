@@ -12,7 +12,7 @@ from benchmarks.harness import TTCOMPRESS, YARDSTICK, Targets, Usage, in_turn, m
 
 LARGE_ROWS = 400_000
 EMPTY_ZIP = 22  # bytes
-TIME_TARGETS = {"run": 1.0, "pack": 2.0, "expand": 1.0}
+TIME_TARGETS = {"run": 0.6, "pack": 2.0, "expand": 1.0}
 PARQUET = "import sys, gtfs_parquet as g; g.write_parquet(g.parse_gtfs(sys.argv[1]), sys.argv[2])"
 
 

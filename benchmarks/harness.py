@@ -7,16 +7,24 @@ import csv
 import os
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
+
+import psutil
 
 REFERENCE = Path(os.environ.get("TTCOMPRESS_REFERENCE", Path(__file__).parents[2] / "shared"))
 YARDSTICK = REFERENCE / "tools" / "baseline.py"
 TTCOMPRESS = (sys.executable, "-m", "ttcompress")
 MIB = 2**20
+_SAMPLE_SECONDS = 0.05
 
 Command = Sequence[str | Path | int]
 
@@ -31,7 +39,7 @@ class Usage(NamedTuple):
 
 def reference(name: str) -> Path:
     if not (path := REFERENCE / name).exists():
-        sys.exit(f"{path} is missing; docs/benchmarks.md says what the reference folder holds")
+        sys.exit(f"{path} is missing; docs/benchmarks.md says how to get the feeds and tools")
     return path
 
 
@@ -47,13 +55,39 @@ def reference_feeds() -> dict[Path, dict[str, int]]:
 
 
 def measure(command: Command) -> Usage | None:
-    """None if the command fails."""
+    """None if the command fails. Its memory is that of all its processes together."""
+    _compile_package()
     start = time.perf_counter()
     child = subprocess.Popen([*map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, resources = os.wait4(child.pid, 0)
+    ended = threading.Event()
+    with ThreadPoolExecutor(1) as sampler:
+        together = sampler.submit(_peak_together, psutil.Process(child.pid), ended)
+        try:
+            _, status, resources = os.wait4(child.pid, 0)
+            seconds = time.perf_counter() - start
+        finally:
+            ended.set()
     child.returncode = os.waitstatus_to_exitcode(status)
-    peak = resources.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return None if child.returncode else Usage(time.perf_counter() - start, peak)
+    # Samples can miss a short peak. The system misses none, but records only the largest process.
+    largest = resources.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return None if child.returncode else Usage(seconds, max(largest, together.result()))
+
+
+def _peak_together(process: psutil.Process, ended: threading.Event) -> int:
+    peak = 0
+    while not ended.wait(_SAMPLE_SECONDS):
+        with suppress(psutil.Error):
+            peak = max(
+                peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
+            )
+    return peak
+
+
+@cache
+def _compile_package() -> None:
+    """As an installation does. Under PYTHONDONTWRITEBYTECODE, a clone would be compiled in every run."""
+    package = find_spec("ttcompress").submodule_search_locations[0]
+    subprocess.run([sys.executable, "-m", "compileall", "-q", package], check=False)
 
 
 def in_turn(commands: Mapping[str, Command], rounds: int) -> dict[str, Usage]:

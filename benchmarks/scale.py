@@ -56,6 +56,7 @@ def main() -> None:
         commands = {
             "yardstick, 26 copies": [sys.executable, reference("tools/baseline.py"), feeds[26], output],
             **{f"run, {copies} copies": run(feed, output) for copies, feed in feeds.items()},
+            "run, 26 copies, --jobs 1": run(feeds[26], output, "--jobs", "1"),
             "run, 26 copies, shuffled": run(disordered, output),
             "pack, 26 copies": run(feeds[26], folder / "out.ttc"),
             **{f"--jobs {jobs}": run(reference("feeds"), folder / "all", "--jobs", jobs) for jobs in "12"},
@@ -66,16 +67,17 @@ def main() -> None:
     if len(usages) < len(commands):
         sys.exit("a command failed")
 
-    yardstick, small, country, large, disorder, packing, one_job, two_jobs = usages.values()
+    yardstick, small, country, large, alone, disorder, packing, one_job, two_jobs = usages.values()
     growth = rows[30] / rows[3]
     targets = Targets()
-    targets.at_most("26 copies: time / yardstick", country.seconds / yardstick.seconds, 0.5)
-    targets.at_most("26 copies: peak GiB", country.peak_bytes / GIB, 1.1)
+    targets.at_most("26 copies: time / yardstick", country.seconds / yardstick.seconds, 0.3)
+    targets.at_most("26 copies: peak GiB", country.peak_bytes / GIB, 0.8)
+    targets.at_most("26 copies, --jobs 1: time / yardstick", alone.seconds / yardstick.seconds, 0.4)
     targets.at_most("26 copies: peak GiB when packing", packing.peak_bytes / GIB, 2)
     targets.at_most("30 copies / 3: time per row", large.seconds / small.seconds / growth, 1.2)
     targets.at_most("30 copies / 3: memory per row", large.peak_bytes / small.peak_bytes / growth, 1.2)
     targets.at_most("shuffled / in order: time", disorder.seconds / country.seconds, 2)
-    targets.at_most("--jobs 2 / --jobs 1: time", two_jobs.seconds / one_job.seconds, 1)
+    targets.at_most("--jobs 2 / --jobs 1: time", two_jobs.seconds / one_job.seconds, 0.65)
     targets.conclude()
 
 

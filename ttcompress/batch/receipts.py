@@ -8,6 +8,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from ttcompress.common.errors import FeedError
+from ttcompress.common.options import Options
 from ttcompress.common.stopping import finally_even_if_stopped
 from ttcompress.files.atomic import being_written, publishing
 from ttcompress.files.locks import Busy, lock_names
@@ -19,6 +20,8 @@ from ttcompress.report.model import Report
 
 FOLDER = ".ttcompress"
 
+_FIRST_OPTIONS = ("format", "effort", "objective", "profile", "drop", "encoding")
+
 
 class Receipt:
     """Written empty before an output is made, which marks that output as the batch's own; filled in after."""
@@ -26,13 +29,12 @@ class Receipt:
     def __init__(self, job: Job) -> None:
         self.job = job
         self.path = job.output.parent / FOLDER / f"{job.output.name}.json"
-        # Limits decide whether a feed is read, not what is written.
-        choices = {name: value for name, value in asdict(job.options).items() if name != "limits"}
-        # The first receipts knew none of these, and must still match.
-        for name in ("compact", "shape_tolerance", "base"):
-            if choices[name] is None or choices[name] is False:
-                del choices[name]
-        self.request = {"input": checksum(job.source), "options": json.dumps(choices, sort_keys=True)}
+        self.request = {
+            "input": checksum(job.source),
+            "options": json.dumps(_choices(job.options), sort_keys=True),
+        }
+        if bases := job.inputs[1:]:
+            self.request["base"] = checksum(bases[0])
 
     def exists(self) -> bool:
         return self.path.is_file()
@@ -93,6 +95,17 @@ def reserving(jobs: Sequence[Job]) -> Iterator[None]:
 def id_map_path(job: Job) -> Path:
     """Where a feed's share of the batch's id map is kept."""
     return job.output.parent / FOLDER / f"{job.output.name}.id-map.parquet"
+
+
+def _choices(options: Options) -> dict[str, object]:
+    """A later option counts only when it is used, so that the first receipts still match."""
+    defaults = asdict(Options())
+    return {
+        name: value
+        for name, value in asdict(options).items()
+        # Limits decide whether a feed is read, not what is written.
+        if name in _FIRST_OPTIONS or (name != "limits" and value != defaults[name])
+    }
 
 
 def checksum(path: Path) -> str:
