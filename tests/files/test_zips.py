@@ -91,6 +91,12 @@ def test_members_that_end_at_or_just_past_a_chunk(libraries):
             assert read(one_member(data, stored=zlib.compress(data, 1, wbits=-15))) == {"a.txt": data}
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_the_start_of_a_member(method):
+    (member,) = zip_members(io.BytesIO(one_member(TEXT, method)), "a.zip", Limits())
+    assert [member.start(size) for size in (4, 2**20)] == [TEXT[:4], TEXT]
+
+
 def test_a_zip_behind_a_program_and_before_a_comment():
     assert read(b"#!/bin/sh\n" + one_member(TEXT)[:-2] + b"\x02\x00hi") == {"a.txt": TEXT}
 

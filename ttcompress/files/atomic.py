@@ -52,6 +52,13 @@ def publishing(target: Path, *, force: bool = True, feed_files: Container[str] =
         raise unwritable(target, error) from None
 
 
+def scratch_folder(draft: Path) -> Path:
+    """A place for the steps towards `draft`. It goes with the workspace, however the run ends."""
+    folder = _scratch(draft)
+    folder.mkdir(exist_ok=True)
+    return folder
+
+
 def being_written(target: Path) -> OutputError:
     return OutputError(f"{target}: another run is writing it; wait for that one, or choose another path")
 
@@ -119,6 +126,7 @@ class _Workspace:
         with UNBROKEN, suppress(OSError):
             if not self._is_left:
                 _remove(self.draft)
+                _remove(_scratch(self.draft))
                 self._put_back()
                 self._is_left = True  # from here on, the workspace may be another run's
                 remove_lock(self.lock)
@@ -130,6 +138,10 @@ class _Workspace:
                 folders.move_missing(self.earlier, self.final)
             else:
                 self.earlier.rename(self.final)
+
+
+def _scratch(draft: Path) -> Path:
+    return draft.with_suffix(".scratch")
 
 
 def _is_taken(path: Path) -> bool:

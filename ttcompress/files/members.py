@@ -35,6 +35,8 @@ class Member:
     chunks: Chunks
     deflated: Deflated | None = None
     zipped_size: int | None = None
+    cut: Callable[[int], Iterator[bytes]] | None = None
+    """As `chunks`, but of about a given size, where smaller ones are cheaper."""
 
     @property
     def stored_size(self) -> int:
@@ -43,6 +45,14 @@ class Member:
 
     def read(self) -> bytes:
         return b"".join(self.chunks())
+
+    def start(self, size: int) -> bytes:
+        """The first `size` bytes, for as little work as the container allows."""
+        start = b""
+        for chunk in self.cut(size) if self.cut else self.chunks():
+            if len(start := start + chunk) >= size:
+                break
+        return start[:size]
 
     def same_bytes(self, other: "Member") -> bool:
         if self.size != other.size:
@@ -71,7 +81,7 @@ def open_members(path: Path, limits: Limits, stack: ExitStack) -> list[Member]:
 
 
 def zip_members(file: IO[bytes], label: str, limits: Limits) -> list[Member]:
-    return within_limits(map(_zip_member, zip_entries(file, label, CHUNK)), label, limits)
+    return within_limits(map(_zip_member, zip_entries(file, label)), label, limits)
 
 
 def file_member(path: Path, name: str) -> Member:
@@ -128,6 +138,10 @@ def _file_chunks(path: Path) -> Iterator[bytes]:
 def _zip_member(entry: ZipEntry) -> Member:
     info = entry.info
     deflated = (
-        Deflated(info.compress_size, entry.stored) if info.compress_type == zipfile.ZIP_DEFLATED else None
+        Deflated(info.compress_size, partial(entry.stored, CHUNK))
+        if info.compress_type == zipfile.ZIP_DEFLATED
+        else None
     )
-    return Member(entry.name, info.file_size, entry.chunks, deflated, info.compress_size)
+    return Member(
+        entry.name, info.file_size, partial(entry.chunks, CHUNK), deflated, info.compress_size, entry.chunks
+    )

@@ -24,6 +24,7 @@ UTF8_NAME = 0x800
 _ENCRYPTED, _LZMA_MARKS_END = 0x1, 0x2
 _UNICODE_PATH = 0x7075
 _DEFLATE64, _ZSTANDARD = 9, 93
+_STEP = 2**21
 _LOCAL_HEADER = 30  # bytes, without its name and extra field
 _DAMAGE: tuple[type[Exception], ...] = (
     *(zipfile.BadZipFile, *INFLATE_ERRORS, lzma.LZMAError, struct.error),
@@ -39,7 +40,7 @@ class _Decompressor(Protocol):
     def decompress(self, data: bytes, max_length: int, /) -> bytes: ...
 
 
-def zip_entries(file: IO[bytes], label: str, chunk: int) -> Iterator["ZipEntry"]:
+def zip_entries(file: IO[bytes], label: str) -> Iterator["ZipEntry"]:
     try:
         archive = zipfile.ZipFile(file)
     except UnicodeDecodeError:
@@ -52,31 +53,30 @@ def zip_entries(file: IO[bytes], label: str, chunk: int) -> Iterator["ZipEntry"]
         if info.header_offset < end:
             raise FeedError(f"{label}: its members overlap, so it is damaged; fetch it again")
         end = info.header_offset + _LOCAL_HEADER + info.compress_size
-    return (ZipEntry(archive, info, label, chunk) for info in archive.infolist())
+    return (ZipEntry(archive, info, label) for info in archive.infolist())
 
 
 class ZipEntry:
-    def __init__(self, archive: zipfile.ZipFile, info: zipfile.ZipInfo, label: str, chunk: int) -> None:
+    def __init__(self, archive: zipfile.ZipFile, info: zipfile.ZipInfo, label: str) -> None:
         self.archive = archive
         self.info = info
-        self.chunk = chunk
         self.name = _name(info)
         self._place = f"{label}: {self.name}"
         if info.flag_bits & _ENCRYPTED:
             raise FeedError(f"{self._place} is encrypted; unzip it with its password and give the folder")
 
-    def chunks(self) -> Iterator[bytes]:
+    def chunks(self, chunk: int) -> Iterator[bytes]:
         """Small pieces are joined, as a reader expects a whole header in the first chunk."""
         pending: list[bytes] = []
         size = given = crc = 0
         with self._explaining_damage():
-            for piece in self._pieces():
+            for piece in self._pieces(chunk):
                 size, crc = size + len(piece), crc32(piece, crc)
                 if size > self.info.file_size:
                     stated = f"{self.info.file_size:,} bytes"
                     raise ValueError(f"it is larger than its stated {stated}, which --limit size goes by")
                 pending.append(piece)
-                if size - given >= self.chunk:
+                if size - given >= chunk:
                     yield b"".join(pending)
                     pending, given = [], size
             if size < self.info.file_size:
@@ -86,7 +86,7 @@ class ZipEntry:
         if size > given:
             yield b"".join(pending)
 
-    def stored(self, step: int = 2**21) -> Iterator[bytes]:
+    def stored(self, step: int = _STEP) -> Iterator[bytes]:
         """zipfile hands over the compressed bytes when told that they are plain and have no checksum."""
         plain = copy.copy(self.info)
         plain.compress_type, plain.file_size = zipfile.ZIP_STORED, plain.compress_size
@@ -95,26 +95,26 @@ class ZipEntry:
             while piece := file.read(step):
                 yield piece
 
-    def _pieces(self) -> Iterable[bytes]:
+    def _pieces(self, chunk: int) -> Iterable[bytes]:
         method = self.info.compress_type
         if method == zipfile.ZIP_STORED:
-            return self.stored(self.chunk)
+            return self.stored(chunk)
         if method == zipfile.ZIP_DEFLATED:
-            return self._drained(inflater(), self.stored())
+            return _drained(inflater(), self.stored(), chunk)
         if method == zipfile.ZIP_BZIP2:
-            return self._drained(bz2.BZ2Decompressor(), self.stored())
+            return _drained(bz2.BZ2Decompressor(), self.stored(), chunk)
         if method == zipfile.ZIP_LZMA:
-            return self._from_lzma()
+            return self._from_lzma(chunk)
         if method == _DEFLATE64:
             return self._from_deflate64()
         if sys.version_info >= (3, 14) and method == _ZSTANDARD:
             from compression import zstd
 
-            return self._drained(zstd.ZstdDecompressor(), self.stored())
+            return _drained(zstd.ZstdDecompressor(), self.stored(), chunk)
         name = zipfile.compressor_names.get(method, "unknown")  # type: ignore[attr-defined]
         raise self._unreadable(f"compression method {method} ({name}), which ttcompress does not read")
 
-    def _from_lzma(self) -> Iterator[bytes]:
+    def _from_lzma(self, chunk: int) -> Iterator[bytes]:
         """Section 5.8.8. The stream need not mark its end."""
         stored = self.stored()
         first = next(stored, b"")
@@ -122,8 +122,10 @@ class ZipEntry:
         coding = {"id": lzma.FILTER_LZMA1, "lc": bits % 9, "lp": bits // 9 % 5, "pb": bits // 45}
         # A dictionary larger than the member would take memory to no purpose.
         coding["dict_size"] = max(2**12, min(dictionary, self.info.file_size))
-        pieces = self._drained(
-            lzma.LZMADecompressor(lzma.FORMAT_RAW, None, [coding]), chain([first[4 + length :]], stored)
+        pieces = _drained(
+            lzma.LZMADecompressor(lzma.FORMAT_RAW, None, [coding]),
+            chain([first[4 + length :]], stored),
+            chunk,
         )
         return pieces if self.info.flag_bits & _LZMA_MARKS_END else _cut(pieces, self.info.file_size)
 
@@ -135,12 +137,6 @@ class ZipEntry:
         # It cannot cap its output, and one byte can stand for 30,000, so it is fed little at a time.
         return map(inflate64.Inflater().inflate, self.stored(256))
 
-    def _drained(self, decompressor: _Decompressor, stored: Iterable[bytes]) -> Iterator[bytes]:
-        for piece in stored:
-            while not decompressor.eof and (piece or not decompressor.needs_input):
-                yield decompressor.decompress(piece, self.chunk)
-                piece = b""
-
     def _unreadable(self, method: str) -> FeedError:
         return FeedError(f"{self._place} is zipped with {method}; unzip it and give the folder")
 
@@ -151,6 +147,13 @@ class ZipEntry:
         except _DAMAGE as error:
             cause = str(error) or "it ends early"
             raise FeedError(f"{self._place} cannot be unzipped ({cause}); fetch the zip again") from None
+
+
+def _drained(decompressor: _Decompressor, stored: Iterable[bytes], chunk: int) -> Iterator[bytes]:
+    for piece in stored:
+        while not decompressor.eof and (piece or not decompressor.needs_input):
+            yield decompressor.decompress(piece, chunk)
+            piece = b""
 
 
 def _cut(pieces: Iterator[bytes], size: int) -> Iterator[bytes]:

@@ -91,17 +91,27 @@ def run_job(job: Job, progress: Progress = lambda stage: None, helpers: Executor
     """`helpers` share the solving of a large feed that is folded."""
     job.check_targets()
     progress(STAGES[0])
+    if job.options.format == "ttc":
+        return _pack(job, progress)
     # Files close before the rename, and nothing is made for an input that cannot be opened.
     with ExitStack() as outputs, ExitStack() as stack:
         feed = open_feed(job.source, job.options, stack)
-        report = replace(job.report(), before=Size(stored_size(job.source)))
         draft = outputs.enter_context(publishing_feed(job.output, force=job.force))
-        if job.options.format == "ttc":
-            from ttcompress.pipeline.to_archive import pack_feed
-
-            return pack_feed(feed, draft, report, progress)
-        report, id_map = write_gtfs(feed, draft, report, Work(stack, progress, helpers))
+        report, id_map = write_gtfs(feed, draft, _begun(job), Work(stack, progress, helpers))
         if job.id_map:
             job.check_targets()  # either path may have been taken during the work
             write_table(as_arrow(id_map), job.id_map)
         return replace(report, warnings=[*report.warnings, *stray_warnings(job.output, draft)])
+
+
+def _pack(job: Job, progress: Progress) -> Report:
+    from ttcompress.pipeline.to_archive import open_to_pack, pack_feed
+
+    with ExitStack() as outputs, ExitStack() as stack:
+        feed = open_to_pack(job.source, job.options, stack)
+        draft = outputs.enter_context(publishing_feed(job.output, force=job.force))
+        return pack_feed(feed, draft, _begun(job), progress)
+
+
+def _begun(job: Job) -> Report:
+    return replace(job.report(), before=Size(stored_size(job.source)))
