@@ -75,12 +75,12 @@ def below_half(numbers: NumberSet, k: int) -> bool:
 
 
 def highs_cap(numbers: NumberSet, k: int) -> bool:
-    return milp.cover(numbers, k, numbers.undominated_chains, 10**9, exact=False) is not None
+    return milp.cover(numbers, k, numbers.undominated_chains, Budget(10**15), exact=False) is not None
 
 
 def highs_xcap(numbers: NumberSet, k: int) -> bool:
     parts = set_cover.affordable_parts(numbers, k, [0] * numbers.size, Budget(10**8), exact=True)
-    return milp.cover(numbers, k, parts, 10**9, exact=True) is not None
+    return milp.cover(numbers, k, parts, Budget(10**15), exact=True) is not None
 
 
 def seconds_to_answer(solver: Solver, questions: list[Question]) -> float:

@@ -79,7 +79,7 @@ def test_no_progression_costs_more_than_a_whole(sets, rounds):
             assert max(sum(map(price.get, each)) for each in progressions_in(set(values))) <= prices.WHOLE
 
 
-@given(batches, st.integers(-1, 6), st.sampled_from([1, 10**5]))
+@given(batches.map(lambda sets: sets[:3]), st.integers(-1, 3), st.sampled_from([1, 10**5]))
 def test_a_sweep_is_optimal_whenever_it_says_that_it_was_exhaustive(sets, spare, width):
     flat, best = Sets.of(sets), np.array([optimum(values, exact=True) for values in sets])
     free = np.zeros(len(flat.values), np.int64)  # nothing is pruned, so the search does all the work

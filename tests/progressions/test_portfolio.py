@@ -36,7 +36,7 @@ def test_the_searches_behind_milp_agree_with_exhaustive_search(values, exact, fr
     for k in (best - 1, best):
         parts = set_cover.affordable_parts(numbers, k, prices, Budget(10**8), exact=exact)
         searched = set_cover.cover(numbers, k, prices, Budget(10**8), exact=exact)
-        for found in (searched, milp.cover(numbers, k, parts, 1000, exact=exact)):
+        for found in (searched, milp.cover(numbers, k, parts, Budget(10**8), exact=exact)):
             assert (found is not None) == (k == best)
             if found is not None:
                 assert len(found) == best

@@ -74,10 +74,13 @@ class Attempt:
 
         self._narrow("below-guarantee", ask, upwards=False)
 
-    def try_milp(self, work: int, node_limit: int) -> None:
+    def try_milp(self, work: int, branching: int) -> None:
         """The linear bound, a search guided by its prices, and then HiGHS's own branch and bound."""
         from ttcompress.progressions import milp  # HiGHS is slow to load, and most sets never need it
 
+        if self.numbers.size > _QUICK_LISTING:  # the first greedy cover saw only some of the chains
+            self._take_longest_first(self.numbers.chains)
+        for_highs = Budget(branching)
         prices, shares = milp.relax(self.numbers)
         if (bound := bounds.bound_from(prices)) > self.lower_bound:
             self.lower_bound, self.method, self.algorithm = bound, "milp", "linear relaxation"
@@ -93,11 +96,13 @@ class Attempt:
         def branch_and_bound(k: int) -> _Answer:
             def solve(exact: bool) -> _Answer:
                 parts = set_cover.affordable_parts(self.numbers, k, prices, Budget(100 * work), exact=exact)
-                return milp.cover(self.numbers, k, parts, node_limit, exact=exact), "branch and bound"
+                if not milp.is_tractable(parts):
+                    raise BudgetExhausted
+                return milp.cover(self.numbers, k, parts, for_highs, exact=exact), "branch and bound"
 
             return self._settled(solve(False), partial(solve, True))
 
-        for ask in (search, branch_and_bound) if node_limit else (search,):
+        for ask in (search, branch_and_bound) if branching else (search,):
             self._narrow("milp", ask, upwards=True)
             if self.goal is None and self.lower_bound < len(self.best) - 1:
                 self._narrow("milp", ask, upwards=False)
@@ -129,7 +134,10 @@ class Attempt:
             chains = numbers.chains
         else:
             chains = list(numbers.find_chains(reach=max(12, _QUICK_LISTING**2 // numbers.size)))
-        self.best = min(self.best, greedy.longest_first(numbers, chains, exact=self.exact), key=len)
+        self._take_longest_first(chains)
+
+    def _take_longest_first(self, chains: list[Part]) -> None:
+        self.best = min(self.best, greedy.longest_first(self.numbers, chains, exact=self.exact), key=len)
 
     def _bound_by_counting(self) -> None:
         if self.numbers.size <= _QUICK_LISTING:

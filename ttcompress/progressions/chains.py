@@ -13,6 +13,8 @@ from ttcompress.progressions.model import Progression
 
 Part = tuple[int, ...]
 
+_MOST_COMPARED = 100
+
 
 class NumberSet:
     """Sorted, distinct integers."""
@@ -31,7 +33,10 @@ class NumberSet:
 
     @cached_property
     def undominated_chains(self) -> list[Part]:
-        """The chains that lie inside no other, which are all that a cover needs."""
+        """The chains that lie inside no other, which are all that a cover needs.
+
+        Each is compared with a limited number of others, so a large, dense set keeps some to spare.
+        """
         kept = []
         through: list[list[frozenset[int]]] = [[] for _ in self.values]
         for chain in self.chains:
@@ -43,7 +48,8 @@ class NumberSet:
                 if len(chain) > 3:
                     members = frozenset(chain)
                     for position in chain:
-                        through[position].append(members)
+                        if len(through[position]) < _MOST_COMPARED:
+                            through[position].append(members)
         return kept
 
     def find_chains(self, reach: int) -> Iterator[Part]:

@@ -2,10 +2,15 @@
 
 There is a variable for each progression of three or more values, at cost 1, and one for each
 value left to a pair, at cost 1/2. Each value must be covered: exactly once, for XCAP.
+
+Python hears no signal while HiGHS runs, and HiGHS counts only some of its work. So it gets only
+programs on which its steps are short, and a counted number of steps.
 """
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import chain
+from threading import Event
 from typing import NamedTuple
 
 import highspy
@@ -13,10 +18,28 @@ import numpy as np
 
 from ttcompress.progressions.bounds import certified_prices
 from ttcompress.progressions.chains import NumberSet, Part
-from ttcompress.progressions.search import BudgetExhausted
+from ttcompress.progressions.search import Budget, BudgetExhausted
 
 _STATUS = highspy.HighsModelStatus
 _PRIMAL_SIMPLEX = 4  # a fifth quicker than the default on programs this small
+
+# A step costs about a program's size: its entries times the values that several parts compete for.
+_LARGEST_LINEAR = 10_000_000
+_LARGEST_INTEGRAL = 3_000_000
+_SIZE_PER_WORK = 250_000
+_SIMPLEX_STEPS = 5_000
+_FIRST_ORDER_WORK = 50_000_000  # entries looked at
+_MOST_ROUNDS = 2_000
+
+# These solve further programs within one step, and the set cover search has done their job.
+_LONG_STEPS_OFF = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Relaxation(NamedTuple):
@@ -27,30 +50,53 @@ class Relaxation(NamedTuple):
 
 def relax(numbers: NumberSet) -> Relaxation:
     """Solve CAP's linear relaxation. Its duals are the best prices there are, and hold for XCAP too."""
+    if _size(numbers.undominated_chains) > _LARGEST_LINEAR:
+        return _approximate(numbers)
     parts = _with_singles(numbers.undominated_chains, numbers.size)
     solver = _model(parts, numbers.size, exact=False, integral=False)
     solver.setOptionValue("presolve", "off")
     solver.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+    solver.setOptionValue("simplex_iteration_limit", _SIMPLEX_STEPS)
     solver.run()
+    if solver.getModelStatus() != _STATUS.kOptimal:
+        return _approximate(numbers)
     solution = solver.getSolution()
     shares = {part: round(share, 6) for part, share in zip(parts, solution.col_value, strict=True) if share}
     return Relaxation(certified_prices(numbers, [dual / 2 for dual in solution.row_dual]), shares)
 
 
+def _approximate(numbers: NumberSet) -> Relaxation:
+    """On a large program the primal-dual method comes within a thousandth in a fraction of the time."""
+    from ttcompress.progressions.bulk.chains import Chains  # loads Arrow
+    from ttcompress.progressions.bulk.prices import primal_dual
+
+    parts = numbers.undominated_chains
+    chains = Chains(np.fromiter(chain.from_iterable(parts), np.intp), np.fromiter(map(len, parts), np.intp))
+    rounds = min(_MOST_ROUNDS, _FIRST_ORDER_WORK // (len(chains.members) + 1))
+    prices, amounts = primal_dual(chains, np.zeros(numbers.size), rounds)
+    shares = {part: share for part, share in zip(parts, amounts.round(6).tolist(), strict=True) if share > 0}
+    return Relaxation(certified_prices(numbers, prices.tolist()), shares)
+
+
+def is_tractable(parts: Sequence[Part]) -> bool:
+    """Whether `cover` would take short steps, and so keep to its budget and stop when it is told to."""
+    return _size(parts) <= _LARGEST_INTEGRAL
+
+
 def cover(
-    numbers: NumberSet, k: int, parts: Sequence[Part], node_limit: int, *, exact: bool
+    numbers: NumberSet, k: int, parts: Sequence[Part], budget: Budget, *, exact: bool
 ) -> list[Part] | None:
     """At most `k` progressions from `parts` and pairs that cover `numbers`, or None if there are none.
 
-    Raises BudgetExhausted after `node_limit` branch-and-bound nodes.
+    Raises BudgetExhausted rather than guess.
     """
+    step_work = 1 + _size(parts) // _SIZE_PER_WORK
     parts = _with_singles(parts, numbers.size)
     solver = _model(parts, numbers.size, exact=exact, integral=True)
     columns = np.arange(len(parts), dtype=np.int32)
     solver.addRow(0, 2 * k, len(parts), columns, _doubled_costs(parts))
-    solver.setOptionValue("mip_max_nodes", node_limit)
     solver.setOptionValue("mip_max_improving_sols", 1)
-    solver.run()
+    _branch_and_bound(solver, budget, step_work)
     if solver.getModelStatus() == _STATUS.kInfeasible:
         return None
     solution = solver.getSolution()
@@ -61,6 +107,34 @@ def cover(
     if len(found) > k or (exact and sum(map(len, found)) != numbers.size):
         raise BudgetExhausted
     return found
+
+
+def _branch_and_bound(solver: highspy.Highs, budget: Budget, step_work: int) -> None:
+    """HiGHS calls back after each node and round of cuts. It runs aside, so that we hear signals."""
+
+    def take_step(event: highspy.HighsCallbackEvent) -> None:
+        budget.remaining -= step_work
+        if budget.remaining < 0 or abandoned.is_set():
+            event.interrupt()
+
+    budget.spend(20 * step_work)  # presolve and the first relaxation
+    abandoned = Event()
+    solver.cbMipInterrupt.subscribe(take_step)
+    for name, value in {"threads": 1, **_LONG_STEPS_OFF}.items():
+        solver.setOptionValue(name, value)
+    with ThreadPoolExecutor(1) as aside:
+        try:
+            running = aside.submit(solver.run)
+            while not wait([running], timeout=0.1).done:  # Windows cannot interrupt an endless wait
+                pass
+        finally:
+            abandoned.set()
+    running.result()
+
+
+def _size(parts: Sequence[Part]) -> int:
+    entries = np.fromiter(chain.from_iterable(parts), np.intp)
+    return len(entries) * int(np.count_nonzero(np.bincount(entries) > 1))
 
 
 def _with_singles(parts: Sequence[Part], size: int) -> list[Part]:

@@ -22,15 +22,16 @@ class _Allowance(NamedTuple):
     """The largest set whose chains are all listed."""
     linear_chains: int
     """The most chains in a linear program."""
-    nodes: int
-    """HiGHS's branch-and-bound nodes for each question."""
+    branching: int
+    """Work for HiGHS's branch and bound, over all questions. A node of a small program is one."""
 
 
 _ALLOWANCES: dict[Effort, _Allowance] = {
     "fast": _Allowance(100_000, 2_000, 300, 0, 0),
     "normal": _Allowance(10_000_000, 20_000, 1_500, 5_000, 0),
-    "max": _Allowance(200_000_000, 1_000_000, 5_000, 50_000, 2_000),
+    "max": _Allowance(200_000_000, 1_000_000, 5_000, 50_000, 50_000),
 }
+_BRANCHING_BY_NAME = 3_000
 
 
 def cover(
@@ -74,7 +75,7 @@ def _run_alone(attempt: Attempt, method: Method, allowance: _Allowance) -> None:
     elif method == "below-guarantee" and listable:
         attempt.try_below_guarantee(Budget(allowance.alone))
     elif method == "milp" and listable:
-        attempt.try_milp(allowance.turn, max(allowance.nodes, 100))
+        attempt.try_milp(allowance.turn, max(allowance.branching, _BRANCHING_BY_NAME))
 
 
 def _run_portfolio(attempt: Attempt, allowance: _Allowance) -> None:
@@ -87,7 +88,7 @@ def _run_portfolio(attempt: Attempt, allowance: _Allowance) -> None:
     if attempt.is_open and attempt.below_half <= 3 + numbers.size // 100:
         attempt.try_below_guarantee(Budget(allowance.turn * (50 if large else 1)))
     if attempt.is_open and len(numbers.undominated_chains) <= allowance.linear_chains:
-        attempt.try_milp(allowance.turn, allowance.nodes)
+        attempt.try_milp(allowance.turn, allowance.branching)
 
 
 def _number_set(values: Iterable[int], modulus: int | None) -> NumberSet:

@@ -29,33 +29,40 @@ def counting_prices(size: int, chains: Chains) -> Ints:
     """Price each value at its share of the longest chain through it, then raise what has room."""
     longest = np.full(size, 2)
     np.maximum.at(longest, chains.members, chains.lengths[chains.chain])
-    return _certified(1 / longest, chains)
+    return _certified(_feasible(1 / longest, chains), chains)
 
 
 def relaxed_prices(chains: Chains, start: Ints, rounds: int) -> Ints:
-    """Approach the duals of CAP's linear relaxation, by Pock and Chambolle's primal-dual method.
+    return _certified(primal_dual(chains, start / WHOLE, rounds)[0], chains)
+
+
+def primal_dual(chains: Chains, prices: _Floats, rounds: int) -> tuple[_Floats, _Floats]:
+    """Approach CAP's linear relaxation by Pock and Chambolle's method: its prices, and the chains' shares.
 
     A chain's share of the cover grows while its values cost more than a whole, and a value's
     price grows while its chains' shares add up to less than one.
     """
-    members, size = chains.members, len(start)
+    members, size = chains.members, len(prices)
     price_step = _PRICE_STEP / np.maximum(np.bincount(members, minlength=size), 1)
     share_step = 1 / (_PRICE_STEP * chains.lengths)
-    prices, shares = start / WHOLE, np.zeros(len(chains.lengths))
-    wanted = prices
+    wanted, shares = prices, np.zeros(len(chains.lengths))
     for _ in range(rounds):
         covered = np.bincount(members, shares[chains.chain], size)
         wanted = np.clip(prices + price_step * (1 - covered), 0, 0.5)
         excess = _loads(2 * wanted - prices, chains) - 1
         shares += _OVERSHOOT * np.maximum(share_step * excess, -shares)
         prices = prices + _OVERSHOOT * (wanted - prices)
-    return _certified(wanted + _LEAST_PRICE, chains)
+    return _feasible(wanted + _LEAST_PRICE, chains), shares
+
+
+def _feasible(prices: _Floats, chains: Chains) -> _Floats:
+    """Divide each price by that of its dearest chain. Once leaves none above a whole; twice uses the room."""
+    for _ in range(2):
+        prices = prices / _dearest(prices, chains)
+    return prices
 
 
 def _certified(estimates: _Floats, chains: Chains) -> Ints:
-    """Divide each price by that of its dearest chain, which leaves none above a whole."""
-    for _ in range(2):
-        estimates = estimates / _dearest(estimates, chains)
     # Sums of these whole numbers are exact, and the last division rounds down.
     prices = np.ceil(estimates * WHOLE)
     return prices.astype(np.int64) * WHOLE // _dearest(prices, chains).astype(np.int64)
