@@ -51,6 +51,7 @@ def test_numbers_are_spelled_alike_exactly_if_they_are_equal(texts):
         ("stops.txt", "height", "1.0", "1.0"),
         ("routes.txt", "route_color", "ffffff", ""),
         ("routes.txt", "route_text_color", "ffffff", "FFFFFF"),
+        ("routes.txt", "route_color", "8000", "008000"),
         ("routes.txt", "continuous_pickup", "1.0", ""),
         ("stop_times.txt", "continuous_pickup", "1", "1"),
         ("stop_times.txt", "arrival_time", "006:05", "06:05:00"),

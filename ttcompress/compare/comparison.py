@@ -20,6 +20,7 @@ from ttcompress.gtfs.references import Reference, find_references
 from ttcompress.tables.arrays import Mask
 from ttcompress.tables.table import Column
 from ttcompress.timetable.model import Timetable
+from ttcompress.timetable.patterns import Likeness
 from ttcompress.timetable.references import named_by_place
 
 # With the timetable and the calendars, these decide which journeys a rider can make.
@@ -75,6 +76,11 @@ class Side:
     def references(self) -> list[Reference]:
         """To its trips."""
         return find_references(self.feed, "trip", self.timetable.ids.values)
+
+    @cached_property
+    def likeness(self) -> Likeness:
+        """For the strict check alone, which takes nothing over from the code that it checks."""
+        return Likeness([self.timetable])
 
     @cached_property
     def named(self) -> dict[str, Mask]:
@@ -156,7 +162,8 @@ class _Pair:
         ]
         in_both = np.logical_and(*map(self._named, self.references))
         names = np.where(in_both[self.ids.codes], self.ids.codes.astype(np.int32) + 1, 0)
-        return Matching(timetables, names, self.feeds[0].options.limits)
+        known = [self.sides[0].likeness] if self.strict else []
+        return Matching(timetables, names, self.feeds[0].options.limits, known)
 
     def _named(self, references: list[Reference]) -> Mask:
         return np.logical_or.reduce(

@@ -1,5 +1,7 @@
 """Two timetables, expanded to their runs and matched one to one."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ttcompress.common.limits import Limits
@@ -34,11 +36,13 @@ class Matching:
     the trips that have a number in `names`, whose first runs must carry it on both sides.
     """
 
-    def __init__(self, sides: list[Timetable], names: Ints, limits: Limits) -> None:
+    def __init__(
+        self, sides: list[Timetable], names: Ints, limits: Limits, known: Sequence[Likeness] = ()
+    ) -> None:
         self.sides = sides
         # A folded feed may have as many runs as the explicit one beside it.
         self.limits = limits.for_rows(sum(int(side.row_counts.sum()) for side in sides))
-        self.likeness = Likeness(sides)
+        self.likeness = Likeness(sides, known=known)
         trips, starts, first, windows = [], [], [], []
         for side, offset in zip(sides, (0, sides[0].size), strict=True):
             runs = Runs.of(side, self.limits)

@@ -142,10 +142,9 @@ class Tidier:
         return self._noted(values, text_array(texts), "dates in another form than YYYYMMDD")
 
     def _colors(self, values: pa.Array) -> pa.Array:
-        """000080 comes back from a spreadsheet as 80. Three digits may be CSS's short form, so they stay."""
-        numbers = _matching(values, r"\A(\d{1,2}|\d{4,5}|\d{1,6}\.0)\z")
+        numbers = _matching(values, r"\A\d{1,6}\.0\z")
         padded = rewritten_where(values, numbers, lambda text: text.removesuffix(".0").zfill(6))
-        return self._noted(values, padded, "colours written as numbers")
+        return self._noted(values, padded, "colours written as floats")
 
     def _replaced(self, values: pa.Array, pattern: str, replacement: str, quirk: str) -> pa.Array:
         return self._noted(values, pc.replace_substring_regex(values, pattern, replacement), quirk)

@@ -28,6 +28,7 @@ Result = TypeVar("Result")
 
 _TITLE_ROOM = 2**16
 _LARGE_TABLE = 1_000_000  # rows
+_FEW_BLOCKS = 3
 _TABLE_SUFFIXES = (".txt", ".csv", ".tsv", ".tab", ".psv", ".dat", "")
 
 
@@ -88,7 +89,7 @@ class TableFile:
         """Learn the file's form without holding its rows."""
 
         def drain() -> None:
-            for batch, _ in self._batches():
+            for batch, _ in self._batches(coded=False):
                 self._tidier.tidied(batch)
 
         if not self._seen_whole:
@@ -103,11 +104,12 @@ class TableFile:
         # Line numbers only rise, so if the last one is the usual one, all are.
         if rows and batches[-1][1][-1] != rows + 1:
             lines = np.concatenate([np.array(numbers, np.int32) for _, numbers in batches])
-        table = Table.concat([batch for batch, _ in batches])
-        del batches
+        parts = [batch for batch, _ in batches]
+        columns = blocks.concatenated(parts) if len(parts) > _FEW_BLOCKS else Table.concat(parts).columns
+        del batches, parts
         if rows > _LARGE_TABLE:
             release_memory()
-        return Table(self.name, table.columns, lines)
+        return Table(self.name, columns, lines)
 
     def _decoding(self, read: Callable[[], Result]) -> Result:
         """Read as UTF-8 or as marked, and start again if that turns out wrong."""
@@ -127,7 +129,7 @@ class TableFile:
             raise _WrongEncoding(f"{self.place} is not valid UTF-8; name its encoding with --encoding")
         return self._decoding(read)
 
-    def _batches(self) -> Iterator[tuple[Table, range | Ints]]:
+    def _batches(self, *, coded: bool = True) -> Iterator[tuple[Table, range | Ints]]:
         """Rows, a block at a time, with the line of each."""
         limits = self.options.limits
         stream = blocks.whole_lines(as_utf8(self.member.chunks(), self.encoding), limits, self.place)
@@ -148,7 +150,9 @@ class TableFile:
 
         line, rest = header.lines + 1, ""
         yield Table(self.name, dict.fromkeys(header.names, Column.of([]))), range(0)
-        parsed = blocks.worked_ahead(partial(blocks.parse_regular, header=header), chain([body], stream))
+        parsed = blocks.worked_ahead(
+            partial(blocks.parse_regular, header=header, coded=coded), chain([body], stream)
+        )
         for block, columns in chain(parsed, [(None, None)]):
             if columns and not rest:
                 batch = Table(self.name, columns)

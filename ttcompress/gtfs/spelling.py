@@ -69,11 +69,17 @@ def _dates(values: pa.Array) -> pa.Array:
     return text_array([spelled_date(text) for text in values.to_pylist()])
 
 
+def _colors(values: pa.Array) -> pa.Array:
+    """000080 comes back from a spreadsheet as 80. Three digits may be CSS's short form, so they stay."""
+    numbers = to_mask(pc.match_substring_regex(values, r"\A(\d{1,2}|\d{4,5})\z"))
+    return pc.ascii_upper(rewritten_where(values, numbers, lambda text: text.zfill(6)))
+
+
 _SPELLINGS: dict[Kind, Callable[[pa.Array], pa.Array]] = {
     Kind.INTEGER: shortest_numbers,
     Kind.DECIMAL: shortest_numbers,
     Kind.TIME: full_times,
     Kind.DATE: _dates,
-    Kind.COLOR: pc.ascii_upper,
+    Kind.COLOR: _colors,
     Kind.CODE: pc.ascii_upper,
 }

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ttcompress.tables.arrays import Ints, to_arrow, to_ints, to_mask
+from ttcompress.tables.arrays import Ints, looked_up, text_array, to_arrow, to_ints, to_mask
 from ttcompress.tables.table import Column
 
 BLANK = -1
@@ -17,7 +17,7 @@ def seconds(column: Column) -> Ints:
     """For each row: seconds, BLANK or UNREADABLE."""
     if len(column.codes) < len(column.values):
         return parse_times(column.cells())
-    return parse_times(column.values)[column.codes]
+    return looked_up(parse_times(column.values), column.codes)
 
 
 def parse_times(values: pa.Array) -> Ints:
@@ -29,3 +29,17 @@ def parse_times(values: pa.Array) -> Ints:
     parsed = np.where(to_ints(pc.binary_length(values)) == 0, BLANK, UNREADABLE).astype(np.int32)
     parsed[is_time] = digits // 10_000 * 3600 + digits // 100 % 100 * 60 + digits % 100
     return parsed
+
+
+def format_times(times: Ints) -> pa.Array:
+    """clock.format_time, for a whole array."""
+    hours, rest = np.divmod(times, 3600)
+    parts = [
+        pc.ascii_lpad(to_arrow(part).cast(pa.string()), 2, "0") for part in (hours, *np.divmod(rest, 60))
+    ]
+    return pc.binary_join_element_wise(*parts, text_array([":"])[0])
+
+
+def time_column(times: Ints) -> Column:
+    distinct = Column.encode(to_arrow(times))
+    return Column(distinct.codes, format_times(to_ints(distinct.values)))

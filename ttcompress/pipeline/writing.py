@@ -34,6 +34,7 @@ class FeedWriter:
         self.output = stack.enter_context(Output(zipped=zipped))
         # Read now what the timetable needs, so that no file is read by two threads at once.
         self.named = source.named
+        self.has_new_tables = False
         self.waiting = [spec.STOP_TIMES, spec.TRIPS, spec.FREQUENCIES]
         templates = source.timetable.frequencies.counts > 0
         if any(each.standard and (each.named & templates).any() for each in source.references):
@@ -43,6 +44,7 @@ class FeedWriter:
 
     def add_timetable(self, tables: Sequence[Table]) -> None:
         """A file that is not among `tables` is carried over. A frequencies.txt with no rows is left out."""
+        self.has_new_tables = bool(tables)
         new = {table.name: table for table in tables}
         for name in self.waiting:
             if name in new and (len(new[name]) or name != spec.FREQUENCIES):
@@ -52,6 +54,8 @@ class FeedWriter:
 
     def finish(self, draft: Path) -> Side:
         """Write the feed, read it back, and compare it with its source."""
+        if self.has_new_tables:
+            _ = self.source.likeness  # the check's first half, while the tables are being compressed
         self.output.write(draft)
         feed = self.source.feed
         # The input has passed its limits, and the output may rightly be larger.

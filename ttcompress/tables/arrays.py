@@ -5,14 +5,18 @@ These go through the buffers instead.
 """
 
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+Item = TypeVar("Item", bound=np.generic)
+
+_CACHEFUL = 2**16
 
 
 def to_arrow(numbers: Ints | Mask) -> pa.Array:
@@ -68,8 +72,18 @@ def ranges(starts: Ints, sizes: Ints) -> Ints:
     offsets = offsets_from(sizes)
     dtype = np.int32 if offsets[-1] + starts.max(initial=0) < 2**31 else np.int64
     positions = np.repeat((starts - offsets[:-1]).astype(dtype), sizes)
-    positions += np.arange(offsets[-1], dtype=dtype)
+    for start in range(0, len(positions), _CACHEFUL):
+        part = positions[start : start + _CACHEFUL]
+        part += np.arange(start, start + len(part), dtype=dtype)
     return positions
+
+
+def looked_up(values: NDArray[Item], positions: Ints) -> NDArray[Item]:
+    """values[positions]. NumPy first widens the positions to 64 bits, so it gets a cacheful at a time."""
+    found = np.empty(len(positions), values.dtype)
+    for start in range(0, len(positions), _CACHEFUL):
+        found[start : start + _CACHEFUL] = values.take(positions[start : start + _CACHEFUL])
+    return found
 
 
 def narrow(codes: Ints, count: int) -> Ints:
@@ -81,6 +95,19 @@ def factorize(array: pa.Array) -> tuple[Ints, pa.Array]:
     """Number the distinct values as they first appear. Equal hashes are confirmed by value."""
     encoded = array.dictionary_encode()
     return to_ints(encoded.indices), encoded.dictionary
+
+
+def places_in(texts: pa.Array, distinct: pa.Array) -> Ints:
+    """Where each of `texts` stands in `distinct`, or -1. Only the shorter one is made a hash table."""
+    if len(texts) >= len(distinct):
+        return to_ints(pc.index_in(texts, value_set=distinct))
+    codes, wanted = factorize(texts)
+    places = np.full(len(wanted), -1, np.int32)
+    if len(wanted):
+        found = to_ints(pc.index_in(distinct, value_set=wanted))
+        hits = np.flatnonzero(found >= 0)[::-1]  # so that the first of any repeats is written last
+        places[found[hits]] = hits
+    return places[codes]
 
 
 def combine(*keys: Ints) -> Ints:

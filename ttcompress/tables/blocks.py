@@ -1,7 +1,7 @@
 """Stream a file as blocks of whole lines, and parse each with Arrow where that is safe."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -11,35 +11,36 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from ttcompress.common.limits import Limits
-from ttcompress.tables.arrays import narrow, slices, to_ints
+from ttcompress.tables.arrays import slices, to_arrow
 from ttcompress.tables.header import Header
-from ttcompress.tables.table import Column
+from ttcompress.tables.table import Column, Table
 
 Result = TypeVar("Result")
 
 _THREADS = 2
-_CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 
 
 def whole_lines(chunks: Iterable[bytes], limits: Limits, place: str) -> Iterator[bytes]:
     """The same bytes, cut at line ends."""
     rest = b""
     for chunk in chunks:
-        data = rest + chunk
-        # Hop along in strides of the limit: each must hold a line end.
-        start = 0
-        while len(data) - start > limits.line + 1:
-            stride_end = start + limits.line + 1
-            start = _after_last_line_end(data, start, stride_end)
-            if not start:
-                limits.check("line", limits.line + 1, place)
         # A final CR may be half of a CRLF.
-        cut = _after_last_line_end(data, 0, len(data) - data.endswith(b"\r"))
-        if cut:
-            yield data[:cut]
-        rest = data[cut:]
+        if cut := _after_last_line_end(chunk, 0, len(chunk) - chunk.endswith(b"\r")):
+            yield _within_limit(b"".join([rest, memoryview(chunk)[:cut]]), limits, place)
+            rest = b""
+        rest = _within_limit(rest + chunk[cut:], limits, place)
     if rest:
         yield rest
+
+
+def _within_limit(data: bytes, limits: Limits, place: str) -> bytes:
+    """Hops along in strides of the limit: each must hold a line end."""
+    start = 0
+    while len(data) - start > limits.line + 1:
+        start = _after_last_line_end(data, start, start + limits.line + 1)
+        if not start:
+            limits.check("line", limits.line + 1, place)
+    return data
 
 
 def _after_last_line_end(data: bytes, start: int, stop: int) -> int:
@@ -60,12 +61,20 @@ def worked_ahead(work: Callable[[bytes], Result], blocks: Iterable[bytes]) -> It
             yield block, result.result()
 
 
-def parse_regular(block: bytes, header: Header) -> dict[str, Column] | None:
+def concatenated(batches: Sequence[Table]) -> dict[str, Column]:
+    """As Table.concat, with the columns shared out among threads."""
+    names = list(dict.fromkeys(name for batch in batches for name in batch.columns))
+    with ThreadPoolExecutor(_THREADS) as threads:
+        columns = threads.map(lambda name: Column.concat([batch[name] for batch in batches]), names)
+        return dict(zip(names, columns, strict=True))
+
+
+def parse_regular(block: bytes, header: Header, *, coded: bool = True) -> dict[str, Column] | None:
     """The block's columns, if each of its lines is one well-formed row. Otherwise None."""
     if not block or (b'"' in block and not _is_well_quoted(block, header.delimiter)):
         return None
     try:
-        columns = parse(block, header)
+        columns = parse(block, header, coded=coded)
     except pa.ArrowInvalid:
         return None
     line_end = ord(header.line_end[-1])
@@ -73,19 +82,34 @@ def parse_regular(block: bytes, header: Header) -> dict[str, Column] | None:
     return columns if len(columns[header.names[0]].codes) == lines else None
 
 
-def parse(block: bytes, header: Header) -> dict[str, Column]:
+def parse(block: bytes, header: Header, *, coded: bool = True) -> dict[str, Column]:
+    """Unless `coded`, a column's values are simply its cells, which is enough for a look at them."""
     keys = [str(number) for number in range(len(header.names))]
     table = csv.read_csv(
         pa.BufferReader(block),
         csv.ReadOptions(column_names=keys, use_threads=False, block_size=len(block) + 1),
         csv.ParseOptions(delimiter=header.delimiter, quote_char=b'"' in block and '"'),
-        csv.ConvertOptions(column_types=dict.fromkeys(keys, _CODED_TEXT), check_utf8=False, null_values=[]),
+        csv.ConvertOptions(column_types=dict.fromkeys(keys, pa.string()), check_utf8=False, null_values=[]),
     )
-    columns = {}
-    for name, chunks in zip(header.names, table.columns, strict=True):
-        parts = [Column(narrow(to_ints(c.indices), len(c.dictionary)), c.dictionary) for c in chunks.chunks]
-        columns[name] = parts[0] if len(parts) == 1 else Column.concat([Column.of([]), *parts])
-    return columns
+    cells = (each.chunk(0) if each.num_chunks == 1 else each.combine_chunks() for each in table.columns)
+    return dict(zip(header.names, map(_coded if coded else _uncoded, cells), strict=True))
+
+
+def _uncoded(cells: pa.Array) -> Column:
+    return Column(np.arange(len(cells), dtype=np.int32), cells)
+
+
+def _coded(cells: pa.Array) -> Column:
+    """Column.encode, but quicker for blanks, and for flags and times, which can be hashed as integers."""
+    _, offsets, data = cells.buffers()
+    ends = np.frombuffer(offsets, np.int32, len(cells) + 1)
+    if not ends[-1]:
+        return Column.constant("", len(cells)) if len(cells) else Column.of([])
+    width = int(ends[1])
+    if width not in (1, 2, 4, 8) or ends[-1] != width * len(cells) or (np.diff(ends) != width).any():
+        return Column.encode(cells)
+    numbers = Column.encode(to_arrow(np.frombuffer(data, f"u{width}", len(cells))))
+    return Column(numbers.codes, numbers.values.view(pa.binary(width)).cast(pa.binary()).view(pa.string()))
 
 
 def _is_well_quoted(block: bytes, delimiter: str) -> bool:

@@ -7,7 +7,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ttcompress.tables.arrays import Ints, Mask, factorize, narrow, text_array, to_arrow, to_ints
+from ttcompress.tables.arrays import (
+    Ints,
+    Mask,
+    factorize,
+    looked_up,
+    narrow,
+    places_in,
+    text_array,
+    to_arrow,
+    to_ints,
+)
 
 HIDDEN = "\n"
 """Starts the unwritten part of a column's key, which keeps repeated names apart. No name holds it."""
@@ -61,7 +71,7 @@ class Column:
         value = row = 0
         for column in columns:
             if len(merged.values) > 1:
-                codes[row : row + len(column.codes)] = merged.codes[value:][column.codes]
+                codes[row : row + len(column.codes)] = looked_up(merged.codes[value:], column.codes)
             value += len(column.values)
             row += len(column.codes)
         return cls(codes, merged.values)
@@ -83,7 +93,7 @@ class Column:
         if values.equals(self.values):
             return self
         merged = Column.encode(values)
-        return Column(merged.codes[self.codes], merged.values)
+        return Column(looked_up(merged.codes, self.codes), merged.values)
 
     def compacted(self) -> "Column":
         """Only the values in use, numbered as they first appear."""
@@ -100,14 +110,20 @@ class Column:
         return np.array([parse(value) for value in self.values.to_pylist()], np.int32)[self.codes]
 
     def where(self, test: Callable[[str], bool]) -> Mask:
-        return np.array([test(value) for value in self.values.to_pylist()], np.bool_)[self.codes]
+        return self.spread(np.array([test(value) for value in self.values.to_pylist()], np.bool_))
 
     def filled(self) -> Mask:
-        return (to_ints(pc.binary_length(self.values)) > 0)[self.codes]
+        return self.spread(to_ints(pc.binary_length(self.values)) > 0)
+
+    def spread(self, chosen: Mask) -> Mask:
+        """The rows that hold one of the chosen values."""
+        if chosen.all() or not chosen.any():
+            return np.full(len(self.codes), chosen.any())
+        return looked_up(chosen, self.codes)
 
     def positions_in(self, values: pa.Array) -> Ints:
         """Where each row's value stands in `values`, or -1."""
-        return to_ints(pc.index_in(self.values, value_set=values))[self.codes]
+        return looked_up(places_in(self.values, values), self.codes)
 
 
 @dataclass(frozen=True)

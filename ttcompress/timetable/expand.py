@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttcompress.common.clock import format_time
 from ttcompress.common.errors import FeedError
 from ttcompress.common.words import count, quoted
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.references import Reference
-from ttcompress.gtfs.times import seconds
+from ttcompress.gtfs.times import seconds, time_column
 from ttcompress.tables.arrays import Mask
 from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.model import Timetable
@@ -62,7 +61,7 @@ def expand_runs(
     cells = (
         timetable.ids.take(runs.trip[new]),
         run_ids.take(new),
-        Column.formatted(runs.start[new], format_time),
+        time_column(runs.start[new]),
     )
     warnings[:0] = unrepeated_warnings(feed, references, heirs)
     return Expanded(tables, warnings, Table("id map", dict(zip(ID_MAP_COLUMNS, cells, strict=True))))

@@ -7,9 +7,9 @@ import numpy as np
 
 from ttcompress.common.words import count, quoted
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.times import UNREADABLE, seconds
+from ttcompress.gtfs.times import UNREADABLE, parse_times
 from ttcompress.tables.arrays import Mask
-from ttcompress.tables.table import OVERFLOW
+from ttcompress.tables.table import OVERFLOW, Column
 from ttcompress.timetable.model import Rows, Timetable, sequence_ranks
 from ttcompress.timetable.runs import Windows
 
@@ -45,16 +45,16 @@ def _checks(timetable: Timetable, windows: Windows) -> Iterator[tuple[str, Rows,
     yield "blank trip_id", trips, ~trips.table["trip_id"].filled(), ("route_id",)
     yield "repeated trip_id", trips, _repeats(trips, np.zeros(len(trips.table), np.uint8)), trip_id
     yield "trip with no stop times", trips, (stops.counts == 0)[trips.trip], trip_id
-    yield "stop times of an unknown trip", stops, (trips.counts == 0)[stops.trip], trip_id
+    yield "stop times of an unknown trip", stops, _of_unknown_trips(stops, trips), trip_id
 
     ranks = sequence_ranks(stops.table["stop_sequence"])
     yield "unreadable stop_sequence", stops, ranks == 0, sequence
     yield _REPEATED_SEQUENCE, stops, _repeats(stops, ranks) & (ranks > 0), sequence
 
-    arrival, departure = (seconds(stops.table[name]) == UNREADABLE for name in spec.STOP_CLOCKS)
+    arrival, departure = (_unreadable_times(stops.table[name]) for name in spec.STOP_CLOCKS)
     yield "unreadable time (write it as HH:MM:SS)", stops, arrival | departure, spec.STOP_CLOCKS
 
-    yield "frequency row of an unknown trip", frequencies, (trips.counts == 0)[frequencies.trip], trip_id
+    yield "frequency row of an unknown trip", frequencies, _of_unknown_trips(frequencies, trips), trip_id
     window = ("start_time", "end_time", "headway_secs")
     yield "unusable frequency row", frequencies, windows.faulty, window
 
@@ -66,6 +66,16 @@ def _checks(timetable: Timetable, windows: Windows) -> Iterator[tuple[str, Rows,
                 rows.table[OVERFLOW].filled(),
                 trip_id,
             )
+
+
+def _of_unknown_trips(rows: Rows, trips: Rows) -> Mask:
+    unknown = np.zeros(len(rows.table), np.bool_)
+    unknown[rows.of(np.flatnonzero(trips.counts == 0))] = True
+    return unknown
+
+
+def _unreadable_times(column: Column) -> Mask:
+    return column.spread(parse_times(column.values) == UNREADABLE)
 
 
 def _timed_repeats(timetable: Timetable) -> Mask:
@@ -84,7 +94,7 @@ def _timed_repeats(timetable: Timetable) -> Mask:
 
 def _repeats(rows: Rows, key: np.ndarray) -> Mask:
     """The rows whose key is that of the row before them in their trip."""
-    ordered = key[rows.order]
+    ordered = rows.in_order(key)
     same = np.zeros(len(ordered) + 1, np.bool_)
     same[1:-1] = ordered[1:] == ordered[:-1]
     same[rows.offsets] = False

@@ -7,11 +7,23 @@ from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
 import numpy as np
+import pyarrow as pa
 
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.times import UNREADABLE, seconds
-from ttcompress.tables.arrays import Ints, Mask, narrow, offsets_from, ranges
+from ttcompress.tables.arrays import (
+    Ints,
+    Mask,
+    changes,
+    looked_up,
+    narrow,
+    offsets_from,
+    places_in,
+    ranges,
+    text_array,
+    to_arrow,
+)
 from ttcompress.tables.table import Column, Table
 
 _WHOLE_NUMBER = re.compile(r"(\d{1,18})(\.0*)?", re.ASCII)
@@ -34,6 +46,8 @@ class Rows:
 
     @classmethod
     def gather(cls, table: Table, trip: Ints, trip_count: int, rank: Ints | None = None) -> "Rows":
+        if stretches := _stretches(trip, trip_count, rank):
+            return cls(table, trip, ranges(*stretches), offsets_from(stretches[1]))
         key = trip
         if rank is not None:
             key = trip.astype(np.int64)
@@ -45,6 +59,15 @@ class Rows:
     @cached_property
     def counts(self) -> Ints:
         return np.diff(self.offsets)
+
+    @cached_property
+    def is_sorted(self) -> bool:
+        """Whether the file has the rows in this order."""
+        return bool((self.order[1:] > self.order[:-1]).all())
+
+    def in_order(self, values: Ints) -> Ints:
+        """Given one for each row of the table."""
+        return values if self.is_sorted else looked_up(values, self.order)
 
     def of(self, trips: Ints) -> Ints:
         return self.order[ranges(self.offsets[trips], self.counts[trips])]
@@ -69,12 +92,9 @@ class Timetable:
 
     def __init__(self, label: str, trips: Table, stop_times: Table, frequencies: Table) -> None:
         self.label = label
-        named = Column.concat(
-            [table["trip_id"] if len(table) else Column.of([]) for table in (trips, stop_times, frequencies)]
-        )
-        self.size = len(named.values)
-        self.ids = Column(narrow(np.arange(self.size), self.size), named.values)
-        owners = np.split(named.codes.astype(np.int32, copy=False), np.cumsum([len(trips), len(stop_times)]))
+        ids, owners = _number_trips([trips, stop_times, frequencies])
+        self.size = len(ids)
+        self.ids = Column(narrow(np.arange(self.size), self.size), ids)
         self.trips = Rows.gather(trips, owners[0], self.size)
         self.stops = Rows.gather(stop_times, owners[1], self.size, _calling_order(stop_times))
         self.frequencies = Rows.gather(frequencies, owners[2], self.size)
@@ -110,7 +130,39 @@ class Timetable:
 def sequence_ranks(column: Column) -> Ints:
     """Each row's sequence number as its rank among all of them, from 1. One that is no number ranks 0."""
     numbers = np.array([UNREADABLE, *map(whole_number, column.values.to_pylist())], np.int64)
-    return narrow(np.unique(numbers, return_inverse=True)[1][1:], len(numbers))[column.codes]
+    return looked_up(narrow(np.unique(numbers, return_inverse=True)[1][1:], len(numbers)), column.codes)
+
+
+def _number_trips(tables: list[Table]) -> tuple[pa.Array, list[Ints]]:
+    """Every trip_id, and for each table which of them its rows have."""
+    ids = text_array([])
+    owners: list[Ints] = []
+    for table in tables:
+        column = table["trip_id"] if len(table) else Column.of([])
+        # Hashing long ids is slow, and stop_times.txt often has them in the order of trips.txt.
+        if not len(ids) or column.values.equals(ids):
+            ids = column.values
+            owners.append(column.codes.astype(np.int32, copy=False))
+            continue
+        numbers = places_in(column.values, ids)
+        is_new = numbers < 0
+        numbers = np.where(is_new, len(ids) + np.cumsum(is_new) - 1, numbers).astype(np.int32)
+        ids = pa.concat_arrays([ids, column.values.filter(to_arrow(is_new))])
+        owners.append(looked_up(numbers, column.codes))
+    return ids, owners
+
+
+def _stretches(trip: Ints, trip_count: int, rank: Ints | None) -> tuple[Ints, Ints] | None:
+    """Each trip's first row and number of rows, if its rows stand together and in order, as most do."""
+    is_first = changes(trip)
+    if np.count_nonzero(is_first) > trip_count:
+        return None
+    if rank is not None and ((rank[1:] < rank[:-1]) & ~is_first[1:]).any():
+        return None
+    firsts = np.flatnonzero(is_first)
+    starts, counts = np.zeros((2, trip_count), np.int64)
+    starts[trip[firsts]], counts[trip[firsts]] = firsts, np.diff(firsts, append=len(trip))
+    return (starts, counts) if counts.sum() == len(trip) else None
 
 
 def _calling_order(stop_times: Table) -> Ints:

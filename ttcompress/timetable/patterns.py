@@ -1,13 +1,13 @@
 """Which trips agree in what. A pattern is the trips that agree in everything but id and starting time."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.times import parse_times
-from ttcompress.tables.arrays import Ints, combine, number_sequences, offsets_from
+from ttcompress.tables.arrays import Ints, combine, first_of_each, looked_up, number_sequences, offsets_from
 from ttcompress.tables.table import Column
 from ttcompress.timetable.model import Timetable, whole_number
 
@@ -15,7 +15,7 @@ Spelling = Callable[[str, Column], Column]
 """Given a column's name and cells, the cells as they are to be compared."""
 
 _NO_TIME = -(2**30)  # and below: further from zero than any difference of two times
-_TRIPS_AT_ONCE = 10_000  # keeps temporary arrays small
+_TRIPS_AT_ONCE = 4_000  # keeps temporary arrays small
 
 
 class Aspect(NamedTuple):
@@ -42,24 +42,22 @@ class Likeness:
     one another and share one numbering.
     """
 
-    def __init__(self, timetables: Sequence[Timetable], spelling: Spelling = as_written) -> None:
-        self.numbers: dict[Aspect, Ints] = {}
-        for sides in ([timetable.trips for timetable in timetables], [each.stops for each in timetables]):
-            counts = np.concatenate([rows.counts for rows in sides])
-            offsets, by_length = offsets_from(counts), combine(counts)
-            names = dict.fromkeys(name for rows in sides for name in rows.table.columns if name != "trip_id")
-            for name in names:
-                aspect = Aspect(sides[0].table.name, name)
-                columns = [spelling(name, rows.table[name]) for rows in sides]
-                if aspect not in TIMES and _is_constant(columns):
-                    self.numbers[aspect] = by_length
-                    continue
-                joint = Column.concat(
-                    [column.take(rows.order) for column, rows in zip(columns, sides, strict=True)]
-                )
-                self.numbers[aspect] = number_sequences(
-                    _relative_times(timetables, joint) if aspect in TIMES else joint.codes, offsets
-                )
+    def __init__(
+        self,
+        timetables: Sequence[Timetable],
+        spelling: Spelling = as_written,
+        known: Sequence["Likeness"] = (),
+    ) -> None:
+        """`known` may have the first timetables' own likenesses, under the same spelling."""
+        if len(timetables) == 1:
+            self.numbers = dict(_own_numbers(timetables[0], spelling))
+            return
+        own = [*known, *(Likeness([timetable], spelling) for timetable in timetables[len(known) :])]
+        aspects = dict.fromkeys(aspect for likeness in own for aspect in likeness.numbers)
+        self.numbers = {
+            aspect: _joint_numbers(timetables, [each.numbers.get(aspect) for each in own], aspect, spelling)
+            for aspect in sorted(aspects, key=lambda aspect: aspect.file != spec.TRIPS)
+        }
 
     def patterns(self, ignoring: Collection[str] = ()) -> Ints:
         return self.groups(aspect for aspect in self.numbers if aspect.column not in ignoring)
@@ -68,17 +66,50 @@ class Likeness:
         return combine(*(self.numbers[aspect] for aspect in aspects if aspect in self.numbers))
 
 
-def _is_constant(columns: Sequence[Column]) -> bool:
-    return all(len(column.values) == 1 and column.values.equals(columns[0].values) for column in columns)
+def _own_numbers(timetable: Timetable, spelling: Spelling) -> Iterator[tuple[Aspect, Ints]]:
+    for rows in (timetable.trips, timetable.stops):
+        by_length, has_one_row = combine(rows.counts), (rows.counts == 1).all()
+        for name in rows.table.without(["trip_id"]).columns:
+            aspect, column = Aspect(rows.table.name, name), spelling(name, rows.table[name])
+            if aspect not in TIMES and len(column.values) == 1:
+                yield aspect, by_length
+                continue
+            cells = rows.in_order(column.codes)
+            if aspect in TIMES:
+                cells = _relative_times(Column(cells, column.values), timetable.first_departure, rows.offsets)
+            yield (
+                aspect,
+                combine(cells)
+                if has_one_row and aspect not in TIMES
+                else number_sequences(cells, rows.offsets),
+            )
 
 
-def _relative_times(timetables: Sequence[Timetable], joint: Column) -> Ints:
+def _joint_numbers(
+    timetables: Sequence[Timetable], own: Sequence[Ints | None], aspect: Aspect, spelling: Spelling
+) -> Ints:
+    """One trip stands for all that its own timetable finds alike. None stands for an absent column."""
+    numberings, columns, counts, origins = [], [], [], []
+    for timetable, numbers in zip(timetables, own, strict=True):
+        rows = timetable.trips if aspect.file == spec.TRIPS else timetable.stops
+        numberings.append(combine(rows.counts) if numbers is None else numbers)
+        trips = first_of_each(numberings[-1])
+        columns.append(spelling(aspect.column, rows.table[aspect.column].take(rows.of(trips))))
+        counts.append(rows.counts[trips])
+        origins.append(timetable.first_departure[trips])
+    joint, offsets = Column.concat(columns), offsets_from(np.concatenate(counts))
+    cells = _relative_times(joint, np.concatenate(origins), offsets) if aspect in TIMES else joint.codes
+    shared = np.split(number_sequences(cells, offsets), np.cumsum([len(each) for each in counts[:-1]]))
+    return np.concatenate([new[old] for new, old in zip(shared, numberings, strict=True)])
+
+
+def _relative_times(cells: Column, first_departures: Ints, offsets: Ints) -> Ints:
     """Seconds from each trip's first departure. Any other text gets a number of its own."""
-    times = parse_times(joint.values)
-    times = np.where(times >= 0, times, _NO_TIME - np.arange(len(times), dtype=np.int32))[joint.codes]
-    origins = np.concatenate([np.maximum(each.first_departure, 0) for each in timetables])
-    counts = np.concatenate([each.stops.counts for each in timetables])
-    offsets = offsets_from(counts)
+    times = parse_times(cells.values)
+    times = looked_up(
+        np.where(times >= 0, times, _NO_TIME - np.arange(len(times), dtype=np.int32)), cells.codes
+    )
+    origins, counts = np.maximum(first_departures, 0), np.diff(offsets)
     for first in range(0, len(counts), _TRIPS_AT_ONCE):
         trips = slice(first, min(first + _TRIPS_AT_ONCE, len(counts)))
         part = times[offsets[trips.start] : offsets[trips.stop]]

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 
 from ttcompress.common.clock import format_time
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.times import seconds
-from ttcompress.tables.arrays import Ints
+from ttcompress.gtfs.times import format_times, seconds
+from ttcompress.tables.arrays import Ints, to_arrow, to_ints
 from ttcompress.tables.table import Column, Table
 from ttcompress.timetable.model import Rows, Timetable
 
@@ -39,7 +40,10 @@ def _delayed(column: Column, delays: Ints) -> Column:
     """Cells that hold no time stay as they are."""
     times = seconds(column)
     keys = np.where(times >= 0, times + delays, ~column.codes.astype(np.int32))
-    return Column.formatted(keys, lambda key: format_time(key) if key >= 0 else column.values[~key].as_py())
+    distinct = Column.encode(to_arrow(keys))
+    keys = to_ints(distinct.values)
+    others = column.values.take(to_arrow(np.maximum(~keys, 0)))
+    return Column(distinct.codes, pc.if_else(to_arrow(keys >= 0), format_times(np.maximum(keys, 0)), others))
 
 
 class IdMaker:

@@ -65,7 +65,7 @@ class Runs:
         trips = np.concatenate([explicit, np.repeat(timetable.frequencies.trip[windows.exact], counts)])
         departures = np.repeat(start, counts) + terms * np.repeat(headway, counts)
         starts = np.concatenate([timetable.first_departure[explicit], departures])
-        order = np.lexsort((starts, trips))
+        order = np.argsort((trips.astype(np.int64) << 32) + starts, kind="stable")
         return cls(trips[order], starts[order], windows)
 
     @property

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ttcompress.tables.arrays import Ints, Mask, to_arrow, to_ints, to_mask
+from ttcompress.tables.arrays import Ints, Mask, places_in, to_arrow, to_ints, to_mask
 
 _NUMBER = r"\A(0|[1-9][0-9]{0,17})\z"
 _COMMONPLACE = r"\A(.{0,2}|(0|[1-9][0-9]*)|-?[0-9]+\.[0-9]+)\z"
@@ -22,7 +22,7 @@ class Ids:
 
     def find(self, texts: pa.Array) -> Ints:
         """Where each text stands among the ids, or -1. A blank names nothing."""
-        positions = to_ints(pc.index_in(texts, value_set=self.values))
+        positions = places_in(texts, self.values)
         return np.where(to_ints(pc.binary_length(texts)) > 0, positions, -1)
 
     def mask(self, positions: Ints) -> Mask:
