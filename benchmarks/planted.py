@@ -12,8 +12,9 @@ from multiprocessing import Pool, TimeoutError
 
 from benchmarks.harness import Targets, print_table
 from ttcompress import cover
-from ttcompress.progressions import below_guarantee, cap, milp, set_cover, xcap
+from ttcompress.progressions import milp, set_cover
 from ttcompress.progressions.chains import NumberSet
+from ttcompress.progressions.paper import below_guarantee, cap, xcap
 from ttcompress.progressions.search import Budget, BudgetExhausted, mask_of
 
 SEEDS = range(3)

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.progressions.oracle import fewest_sets, progressions_in
-from ttcompress.progressions.below_guarantee import decide
-from ttcompress.progressions.hash_family import family_size, perfect_hash_family
+from ttcompress.progressions.paper.below_guarantee import decide
+from ttcompress.progressions.paper.hash_family import family_size, perfect_hash_family
 from ttcompress.progressions.search import Budget, mask_of
 
 ROUTES = ["colour coding", "direct branching"]

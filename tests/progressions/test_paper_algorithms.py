@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 
 from tests.progressions.oracle import assert_covers, number_sets, optimum
-from ttcompress.progressions import cap, xcap
 from ttcompress.progressions.chains import NumberSet
+from ttcompress.progressions.paper import cap, xcap
 from ttcompress.progressions.search import Budget, BudgetExhausted
 
 

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
 
-from ttcompress.progressions import below_guarantee, bounds, cap, greedy, set_cover, xcap
+from ttcompress.progressions import bounds, greedy, set_cover
 from ttcompress.progressions.chains import NumberSet, Part
 from ttcompress.progressions.model import Cover
+from ttcompress.progressions.paper import below_guarantee, cap, xcap
 from ttcompress.progressions.search import Budget, BudgetExhausted, mask_of
 
 # Given k: a solution of at most that size or None if there is none, and the algorithm that knew.

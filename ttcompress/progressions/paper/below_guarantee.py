@@ -11,7 +11,7 @@ from functools import reduce
 from operator import or_
 from typing import Literal, NamedTuple
 
-from ttcompress.progressions.hash_family import family_size, perfect_hash_family
+from ttcompress.progressions.paper.hash_family import family_size, perfect_hash_family
 from ttcompress.progressions.search import Budget, depth_first, mask_of, positions_in
 
 Route = Literal["greedy stage", "colour coding", "direct branching"]

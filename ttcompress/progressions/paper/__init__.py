@@ -1,0 +1,1 @@
+"""The parameterized algorithms of Bliznets, Nederlof and Szilágyi."""
