@@ -18,6 +18,7 @@ import numpy as np
 
 from ttcompress.progressions.bounds import certified_prices
 from ttcompress.progressions.chains import NumberSet, Part
+from ttcompress.progressions.primal_dual import Program
 from ttcompress.progressions.search import Budget, BudgetExhausted
 
 _STATUS = highspy.HighsModelStatus
@@ -67,13 +68,10 @@ def relax(numbers: NumberSet) -> Relaxation:
 
 def _approximate(numbers: NumberSet) -> Relaxation:
     """On a large program the primal-dual method comes within a thousandth in a fraction of the time."""
-    from ttcompress.progressions.bulk.chains import Chains  # loads Arrow
-    from ttcompress.progressions.bulk.prices import primal_dual
-
     parts = numbers.undominated_chains
-    chains = Chains(np.fromiter(chain.from_iterable(parts), np.intp), np.fromiter(map(len, parts), np.intp))
-    rounds = min(_MOST_ROUNDS, _FIRST_ORDER_WORK // (len(chains.members) + 1))
-    prices, amounts = primal_dual(chains, np.zeros(numbers.size), rounds)
+    program = Program(np.fromiter(chain.from_iterable(parts), np.intp), np.fromiter(map(len, parts), np.intp))
+    rounds = min(_MOST_ROUNDS, _FIRST_ORDER_WORK // (len(program.members) + 1))
+    prices, amounts = program.improved(np.zeros(numbers.size), rounds)
     shares = {part: share for part, share in zip(parts, amounts.round(6).tolist(), strict=True) if share > 0}
     return Relaxation(certified_prices(numbers, prices.tolist()), shares)
 

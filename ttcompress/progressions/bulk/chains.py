@@ -20,11 +20,6 @@ class Chains:
     def bounds(self) -> Ints:
         return offsets_from(self.lengths)
 
-    @cached_property
-    def chain(self) -> Ints:
-        """For each of `members`, its chain."""
-        return np.repeat(np.arange(len(self.lengths)), self.lengths)
-
     @property
     def first(self) -> Ints:
         return self.members[self.bounds[:-1]]
