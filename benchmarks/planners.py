@@ -1,0 +1,119 @@
+"""Put the same seeded questions to real planners about each reference feed and what `run` makes of it."""
+
+import argparse
+import os
+import time
+from concurrent.futures import ProcessPoolExecutor
+from importlib.metadata import version
+from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import ttcompress
+from benchmarks.harness import Targets, print_table, reference_feeds
+from benchmarks.readers import READERS, Question, questions_about
+
+# nigiri misreads the default profile; that column shows by how much.
+PROFILES = {"pynigiri": ("spec", "motis", "explicit"), "cafein": ("spec",), "gtfs-kit": ("spec",)}
+
+
+class Reading(NamedTuple):
+    seconds: float
+    """Of processor time, to load the feed."""
+    answers: list[object]
+
+
+class Outcome(NamedTuple):
+    same: int
+    seconds: float
+
+
+def _read(reader: str, path: Path, questions: list[Question]) -> Reading:
+    quiet = os.open(os.devnull, os.O_WRONLY)
+    for stream in (1, 2):
+        os.dup2(quiet, stream)
+    __import__(READERS[reader].module)
+    start = time.process_time()
+    ask = READERS[reader].load(path, [question.day for question in questions])
+    return Reading(time.process_time() - start, [*map(ask, questions)])
+
+
+def read(reader: str, path: Path, questions: list[Question]) -> Reading | None:
+    """In a process of its own, as a reader may crash. None if it does, or refuses the feed."""
+    context = get_context("forkserver")
+    context.set_forkserver_preload([*(each.module for each in READERS.values()), "benchmarks.readers"])
+    with ProcessPoolExecutor(1, context) as process:
+        reading = process.submit(_read, reader, path, questions)
+        return None if reading.exception() else reading.result()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("feeds", nargs="*", type=Path, help="by default, the reference feeds")
+    parser.add_argument("--reader", action="append", choices=READERS)
+    parser.add_argument("--questions", type=int, default=300)
+    arguments = parser.parse_args()
+    feeds = {
+        feed: questions_about(feed, arguments.questions) for feed in arguments.feeds or reference_feeds()
+    }
+    targets = Targets()
+    with TemporaryDirectory() as folder:
+        outputs = Outputs(Path(folder))
+        for reader in arguments.reader or READERS:
+            compare(reader, feeds, outputs, targets)
+        motis, default = (
+            sum(outputs.of(feed, name).after.rows for feed in feeds) for name in ("motis", "spec")
+        )
+    targets.at_most(f"Rows, motis / default ({motis:,} / {default:,})", motis / default, 1.5)
+    targets.conclude()
+
+
+class Outputs:
+    """Each is written once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.reports: dict[Path, ttcompress.Report] = {}
+
+    def of(self, feed: Path, profile: str, compact: bool = False) -> ttcompress.Report:
+        path = self.folder / f"{feed.stem}-{profile}-{compact}.zip"
+        if path not in self.reports:
+            options = {"compact": True, "shape_tolerance": 1} if compact else {}
+            self.reports[path] = ttcompress.compress(feed, path, profile=profile, **options)
+        return self.reports[path]
+
+
+def compare(reader: str, feeds: dict[Path, list[Question]], outputs: Outputs, targets: Targets) -> None:
+    forms = [(profile, compact) for profile in PROFILES[reader] for compact in (False, True)]
+    rows: dict[str, list[Outcome]] = {}
+    asked = 0
+    for feed, questions in feeds.items():
+        before = read(reader, feed, questions) if questions else None
+        if before is None or not any(before.answers):
+            continue
+        asked += len(questions)
+        rows[feed.stem] = [Outcome(sum(map(bool, before.answers)), before.seconds)]
+        for form in forms:
+            after = read(reader, Path(outputs.of(feed, *form).output), questions) or Reading(0, [])
+            same = sum(old == new for old, new in zip(before.answers, after.answers, strict=False))
+            rows[feed.stem].append(Outcome(same, after.seconds))
+    totals = [Outcome(*map(sum, zip(*column, strict=True))) for column in zip(*rows.values(), strict=True)]
+    names = [f"{profile}, compact" if compact else profile for profile, compact in forms]
+
+    print(f"{reader} {version(reader)} loads {len(rows)} of {len(feeds)} feeds, and got {asked:,} questions.")
+    print("For the input, how many it could answer; then how many answers are the same. Seconds to load.\n")
+    print_table(
+        ("Feed", "input", *names),
+        (
+            (name, *(f"{same:,}, {seconds:.2f} s" for same, seconds in row))
+            for name, row in (rows | {"All": totals}).items()
+        ),
+    )
+    for name, (profile, _), total in zip(names, forms, totals[1:], strict=False):
+        if profile in READERS[reader].profiles:
+            targets.at_most(f"{reader}, {name}: answers that differ", asked - total.same, 0)
+
+
+if __name__ == "__main__":
+    main()

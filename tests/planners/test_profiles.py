@@ -1,0 +1,80 @@
+"""What the explicit and motis profiles write. These need no planner."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from tests.folding.test_fold import departures, windows_of
+from tests.planners.feeds import GENERATED, ROWS_SPELLED_OUT, WITH_ROWS
+from tests.support import HOUR, error_codes, feed, fold, hourly, records, runs_in, seconds
+from ttcompress.common.options import Options
+from ttcompress.fold.groups import Groups
+from ttcompress.fold.plan import make_plan
+from ttcompress.fold.profiles import quick_rows
+
+
+def minutes_as_nigiri_counts(files):
+    calls = records(files["stop_times.txt"])
+    leaves = {row["trip_id"]: seconds(row["departure_time"]) for row in calls if row["stop_sequence"] == "1"}
+    minutes, templates = [], set()
+    for trip, start, end, headway in windows_of(files) if "frequencies.txt" in files else []:
+        assert (seconds(start) - leaves[trip]) % 60 == 0
+        first, step = seconds(start) // 60, max(1, round(int(headway) / 60))
+        minutes += [first + step * run for run in range((seconds(end) // 60 - first) // step)]
+        templates.add(trip)
+    return sorted(minutes + [start // 60 for trip, start in leaves.items() if trip not in templates])
+
+
+@given(departures)
+def test_motis_rows_hold_whole_headways(starts):
+    _, output = fold(feed(starts), profile="motis")
+    assert minutes_as_nigiri_counts(output) == sorted(start // 60 for start in starts)
+
+
+def test_motis_gives_each_run_on_the_minute_a_row():
+    _, output = fold(hourly(2), profile="motis")
+    assert windows_of(output) == [("t0", "06:00:00", "06:01:00", "89"), ("t0", "07:00:00", "07:01:00", "89")]
+
+
+def test_motis_gives_runs_off_the_minute_one_row():
+    _, output = fold(feed(range(6 * HOUR + 30, 7 * HOUR, 600)), profile="motis")
+    assert windows_of(output) == [("t0", "06:00:30", "07:00:00", "600")]
+
+
+def test_motis_folds_the_trips_of_a_block_only_if_they_never_meet():
+    report, output = fold(GENERATED["blocks"], profile="motis")
+    routes = {row["trip_id"]: row["route_id"] for row in records(output["trips.txt"])}
+    assert {routes[window[0]] for window in windows_of(output)} == {"GDA"}
+    assert list(report.unfolded) == ["motis profile: riders may stay seated in its block"]
+
+
+def test_motis_keeps_the_feeds_own_rows_where_nigiri_reads_them_right():
+    _, output = fold(WITH_ROWS, profile="motis")
+    assert runs_in(output) == runs_in(ROWS_SPELLED_OUT)
+    assert [window[1:] for window in windows_of(output)].count(("06:00:00", "08:00:00", "600")) == 3
+    assert ("06:00:00", "07:01:00", "600") not in [window[1:] for window in windows_of(output)]
+
+
+@pytest.mark.parametrize("name", GENERATED)
+def test_motis_rows_pass_a_validator(name):
+    fold(GENERATED[name], profile="motis")
+    assert error_codes("out.zip") == error_codes("feed.zip")
+
+
+def test_explicit_writes_no_row_and_still_describes_the_schedule():
+    report, output = fold(hourly(), profile="explicit")
+    assert output == hourly()
+    assert (report.proof.sets, report.proof.progressions) == (1, 1)
+    assert report.unfolded == {"explicit profile: no trip is folded": 6}
+
+
+@pytest.mark.parametrize("profile", ["spec", "cautious", "explicit", "motis"])
+@given(starts=departures)
+def test_the_quick_estimate_is_never_below_the_rows_written(profile, starts):
+    starts = sorted({start - start % 60 * (profile == "cautious") for start in starts})
+    size = len(starts)
+    groups = Groups(*map(np.array, (range(size), starts, [0, size], [3], [4 * size])))
+    plan = make_plan(groups, Options(profile=profile), None)
+    rows = 4 * (size - len(plan.runs) + len(set(plan.leaders))) + len(plan.windows)
+    assert rows <= quick_rows(starts, 3, profile)
+    assert rows == quick_rows(starts, 3, profile) or profile in ("spec", "cautious")
