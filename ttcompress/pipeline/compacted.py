@@ -16,6 +16,7 @@ from ttcompress.compact.spelling import shortest
 from ttcompress.compare.comparison import Side
 from ttcompress.compare.files import is_no_table
 from ttcompress.compare.journeys.comparison import compare_journeys
+from ttcompress.files.atomic import scratch_folder
 from ttcompress.files.members import Member, open_members
 from ttcompress.files.output import Output, is_zip
 from ttcompress.fold.advice import unfolded_reasons
@@ -61,8 +62,7 @@ def write_compacted(source: Side, draft: Path, report: Report, work: Work) -> Wr
         _plain_size(source.feed, name, savings) - _size(written.feed, name) for name in savings.plain
     )
     if size > _SURELY_SMALLER * plain:
-        rival = draft.with_name(f"{draft.name}.plain")
-        work.stack.callback(_remove, rival)
+        rival = scratch_folder(draft) / "plain"
         folded = write_folded(source, rival, report, work)
         if (plain := stored_size(rival)) < size:
             _remove(draft)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ttcompress.compare.comparison import Side
 from ttcompress.files.output import is_zip
+from ttcompress.fold.bounds import row_bound
 from ttcompress.fold.folding import Folding
 from ttcompress.pipeline.work import Work, Written
 from ttcompress.pipeline.writing import FeedWriter
@@ -31,7 +32,7 @@ def write_folded(source: Side, draft: Path, report: Report, work: Work) -> Writt
         unfolded=folding.unfolded(),
         hints=_hints(folding, sum(map(len, tables or timetable.tables)), report),
         frequency_rows=len(folding.plan.windows),
-        row_bound=_row_bound(folding),
+        row_bound=row_bound(folding),
         warnings=[fault.warning for fault in folding.faults],
     )
     solved = _solved(folding)
@@ -52,13 +53,6 @@ def _hints(folding: Folding, rows: int, report: Report) -> list[DropHint]:
     if (report.options.objective, report.options.profile) != ("rows", "spec"):
         return []
     return [DropHint(list(hint.drop), hint.rows) for hint in folding.hints(rows)]
-
-
-def _row_bound(folding: Folding) -> int:
-    """Each pattern needs a trip and its stops, and pinned trips stay as they are."""
-    groups = folding.groups
-    trips = np.diff(groups.bounds) if folding.profile == "explicit" else 1
-    return int(folding.timetable.row_counts[~folding.free].sum() + (trips * (groups.stops + 1)).sum())
 
 
 def _solved(folding: Folding) -> Solved:

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from ttcompress.compare.comparison import Side
+from ttcompress.files.atomic import scratch_folder
 from ttcompress.fold.profiles import templates_to_expand
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.feed import Feed
@@ -62,15 +62,17 @@ def _has_rows_to_expand(source: Side) -> bool:
 
 def _write_expanded(source: Side, draft: Path, report: Report, work: Work) -> Written:
     """By way of a feed without exact rows, which has a check of its own."""
-    folder = Path(work.stack.enter_context(TemporaryDirectory()))
-    explicit, expanded = write_explicit(source, folder / "explicit", work.stack, zipped=False)
+    explicit, expanded = write_explicit(source, scratch_folder(draft) / "explicit", work.stack, zipped=False)
     explicit.feed.label = source.feed.label
     explicit.feed.options = replace(source.feed.options, limits=explicit.feed.options.limits)
     written = _write(explicit, draft, report, work)
 
     # A warning must give the input's line, not that of a feed which nobody sees.
-    own = {fault.kind: fault.warning for fault in find_faults(source.timetable, Windows.of(source.timetable))}
-    warnings = [own.get(warning.partition(":")[0], warning) for warning in written.report.warnings]
+    own = find_faults(source.timetable, Windows.of(source.timetable))
+    warnings = [
+        next((fault.warning for fault in own if warning.startswith(fault.kind)), warning)
+        for warning in written.report.warnings
+    ]
     return written._replace(
         report=replace(written.report, warnings=[*warnings, *expanded.warnings]),
         id_map=lambda: composed(expanded.id_map, written.id_map()),

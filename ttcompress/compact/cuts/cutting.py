@@ -12,7 +12,8 @@ import numpy as np
 from ttcompress.common.options import Effort, Options, Profile
 from ttcompress.compact.bits import chosen, packed
 from ttcompress.compact.calendars.timeline import Dates, Timeline
-from ttcompress.compact.cuts.rectangles import Cut, Prices, cheapest, easy_cuts, rank, search
+from ttcompress.compact.cuts.bound import RowBound
+from ttcompress.compact.cuts.rectangles import Cut, Prices, cheapest, easy_cuts, search
 from ttcompress.fold.profiles import quick_rows
 from ttcompress.progressions.search import Budget
 from ttcompress.tables.arrays import Ints, Mask, changes, combine
@@ -20,7 +21,6 @@ from ttcompress.tables.arrays import Ints, Mask, changes, combine
 _MOVES: dict[Effort, int] = {"fast": 0, "normal": 300, "max": 30_000}
 """Tried on each table."""
 _ROUNDS = 2
-_CALENDAR_ROW = 1.0
 
 
 class Departures(NamedTuple):
@@ -72,13 +72,14 @@ def cut_tables(
     rectangle = np.cumsum(changes(piece[is_whole])) - 1
     leaders = whole[changes(rectangle)]
     dates = [services[service] for service in runs.service[leaders].tolist()]
-    bound = int(runs.trip_rows[whole][changes(rectangle) | runs.plain[whole]].sum())
+    bound = RowBound(rectangle, runs.start[whole], runs.trip_rows[whole], runs.plain[whole])
 
     layers: list[_Layer] = []
     order, piece = order[~is_whole], piece[~is_whole]
     for first, stop in pairwise([*np.flatnonzero(changes(runs.pattern[order])).tolist(), len(order)]):
         own = _layers(runs, order[first:stop], piece[first:stop], services, options.profile)
-        bound += _fewest_trips(own, bool(runs.plain[order[first]])) * int(runs.trip_rows[order[first]])
+        leader, given = order[first], [layer.given for layer in own]
+        bound.add(own[0].starts, given, int(runs.trip_rows[leader]), plain=bool(runs.plain[leader]))
         layers += own
     _choose_cuts(layers, timeline, {*paid, *dates}, _MOVES[options.effort])
 
@@ -93,7 +94,7 @@ def cut_tables(
         np.concatenate([whole, np.array(placed, np.int64)]),
         np.concatenate([rectangle, rectangles]),
         dates,
-        bound,
+        bound.total(),
     )
 
 
@@ -137,13 +138,6 @@ def _price(starts: list[int], stops: int, profile: Profile, departures: int) -> 
     return quick_rows(chosen(starts, departures), stops, profile)
 
 
-def _fewest_trips(layers: Sequence[_Layer], plain: bool) -> int:
-    """A lower bound. A trip with no frequency rows holds a single departure."""
-    if plain:
-        return len(layers[0].starts)
-    return max(1, rank(rectangle for layer in layers for rectangle in layer.given))
-
-
 def _choose_cuts(layers: Sequence[_Layer], timeline: Timeline, paid: set[Dates], moves: int) -> None:
     """At first a calendar's rows are shared among all that might use it, and then among those that do."""
     for layer in layers:
@@ -151,7 +145,7 @@ def _choose_cuts(layers: Sequence[_Layer], timeline: Timeline, paid: set[Dates],
     users = Counter(dates for layer in layers for dates in {days for cut in layer.cuts for _, days in cut})
 
     def share(dates: Dates) -> float:
-        return 0 if dates in paid else _CALENDAR_ROW * timeline.calendar(dates).rows / max(1, users[dates])
+        return 0 if dates in paid else timeline.calendar(dates).rows / max(1, users[dates])
 
     for layer in layers:
         prices = Prices(layer.price, share)
@@ -162,7 +156,7 @@ def _choose_cuts(layers: Sequence[_Layer], timeline: Timeline, paid: set[Dates],
     users = Counter(dates for layer in layers for _, dates in layer.best)
 
     def extra(dates: Dates) -> float:
-        return 0 if dates in paid or users[dates] else _CALENDAR_ROW * timeline.calendar(dates).rows
+        return 0 if dates in paid or users[dates] else timeline.calendar(dates).rows
 
     for layer in [*layers] * _ROUNDS:
         users.subtract(dates for _, dates in layer.best)

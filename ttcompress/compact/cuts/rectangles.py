@@ -36,7 +36,7 @@ def rank(cut: Iterable[Rectangle]) -> int:
     2
     """
     basis: list[int] = []
-    for line, _ in _lines(cut, COLUMNS):
+    for line, _ in lines(cut, COLUMNS):
         for known in basis:
             line = min(line, line ^ known)
         if line:
@@ -46,7 +46,7 @@ def rank(cut: Iterable[Rectangle]) -> int:
 
 def easy_cuts(given: Cut) -> list[Cut]:
     """The given cut; rows grouped by their columns; and columns grouped by their rows."""
-    return [given, *(_merged(_lines(given, axis), 1 - axis) for axis in AXES)]
+    return [given, *(_merged(lines(given, axis), 1 - axis) for axis in AXES)]
 
 
 def search(starts: Sequence[Cut], prices: Prices, budget: Budget) -> Cut:
@@ -82,7 +82,7 @@ def _oriented(own: int, other: int, axis: int) -> Rectangle:
     return (own, other) if axis == ROWS else (other, own)
 
 
-def _lines(cut: Iterable[Rectangle], axis: int) -> list[Rectangle]:
+def lines(cut: Iterable[Rectangle], axis: int) -> list[Rectangle]:
     """Classes along `axis` that no rectangle tells apart, each with its cells. Overlaps cancel."""
     classes: list[tuple[int, int]] = []
     for rectangle in cut:
