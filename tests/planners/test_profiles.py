@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 from tests.folding.test_fold import departures, windows_of
-from tests.planners.feeds import GENERATED, ROWS_SPELLED_OUT, WITH_ROWS
+from tests.planners.feeds import GENERATED, Line, feed_of
 from tests.support import HOUR, error_codes, feed, fold, hourly, records, runs_in, seconds
 from ttcompress.common.options import Options
 from ttcompress.fold.groups import Groups
@@ -25,6 +25,7 @@ def minutes_as_nigiri_counts(files):
     return sorted(minutes + [start // 60 for trip, start in leaves.items() if trip not in templates])
 
 
+@pytest.mark.slow
 @given(departures)
 def test_motis_rows_hold_whole_headways(starts):
     _, output = fold(feed(starts), profile="motis")
@@ -48,11 +49,20 @@ def test_motis_folds_the_trips_of_a_block_only_if_they_never_meet():
     assert list(report.unfolded) == ["motis profile: riders may stay seated in its block"]
 
 
-def test_motis_keeps_the_feeds_own_rows_where_nigiri_reads_them_right():
-    _, output = fold(WITH_ROWS, profile="motis")
-    assert runs_in(output) == runs_in(ROWS_SPELLED_OUT)
-    assert [window[1:] for window in windows_of(output)].count(("06:00:00", "08:00:00", "600")) == 3
-    assert ("06:00:00", "07:01:00", "600") not in [window[1:] for window in windows_of(output)]
+@pytest.mark.parametrize(
+    ("row", "stays"),
+    [
+        ((6 * HOUR, 7 * HOUR, 600), True),
+        ((6 * HOUR, 7 * HOUR - 60, 600), False),  # its last run would be lost
+        ((6 * HOUR, 7 * HOUR, 610), False),  # its runs would drift
+        ((6 * HOUR + 30, 7 * HOUR, 600), False),  # its template is on another second
+    ],
+)
+def test_motis_keeps_a_feeds_own_rows_only_if_nigiri_reads_them_right(row, stays):
+    files = feed_of(Line("ABC", [0], hop=200, rows=(row,)))
+    _, output = fold(files, profile="motis")
+    assert runs_in(output) == runs_in(files)
+    assert (output == files) == stays
 
 
 @pytest.mark.parametrize("name", GENERATED)
