@@ -11,7 +11,9 @@ from ttcompress.common.errors import Error, FeedError, LimitError, OutputError, 
 if TYPE_CHECKING:
     from ttcompress.compare.comparison import Comparison
     from ttcompress.pipeline.compressing import compress
+    from ttcompress.pipeline.diffing import diff
     from ttcompress.pipeline.expanding import Expansion, expand
+    from ttcompress.pipeline.reading import Tables, read
     from ttcompress.pipeline.verifying import verify
     from ttcompress.progressions import Cover, Progression, cover
     from ttcompress.report.model import Report
@@ -27,10 +29,13 @@ __all__ = [
     "OutputError",
     "Progression",
     "Report",
+    "Tables",
     "UsageError",
     "compress",
     "cover",
+    "diff",
     "expand",
+    "read",
     "verify",
 ]
 
@@ -39,6 +44,8 @@ _HOMES = {
     "compress": "pipeline.compressing",
     **dict.fromkeys(("Expansion", "expand"), "pipeline.expanding"),
     "verify": "pipeline.verifying",
+    "diff": "pipeline.diffing",
+    **dict.fromkeys(("Tables", "read"), "pipeline.reading"),
     **dict.fromkeys(("Cover", "Progression", "cover"), "progressions"),
     "Report": "report.model",
     "Comparison": "compare.comparison",

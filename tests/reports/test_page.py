@@ -1,4 +1,4 @@
-"""The HTML report in a real browser."""
+"""The pages in a real browser."""
 
 import shutil
 from dataclasses import replace
@@ -7,9 +7,26 @@ from pathlib import Path
 import pytest
 
 import ttcompress
-from tests.support import FIXTURES, HOSTILE, SHARED, TOWN, hostile, needs_shared, save
-from ttcompress.report.files import save_reports
+from tests.changes.town import Town
+from tests.reports.examples import full_report
+from tests.support import (
+    FIXTURES,
+    HOSTILE,
+    HOUR,
+    LAKE,
+    SHARED,
+    TOWN,
+    feed,
+    hostile,
+    needs_shared,
+    save,
+    with_column,
+)
+from ttcompress.common.options import Options
+from ttcompress.pipeline.diffing import find_changes
+from ttcompress.report.changelog import changelog_page
 from ttcompress.report.json_view import load_reports
+from ttcompress.report.page.reports import to_html
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on PATH")
@@ -23,16 +40,17 @@ def browser():
 
 @pytest.fixture
 def opened(browser):
-    """Opens reports offline. The test fails on any error in the page, or any request for another file."""
-    events, path = [], Path("report.html").absolute()
+    """Opens a page offline. The test fails on any error in it, or any request for another file."""
+    events, path = [], Path("page.html").absolute()
 
-    def open_page(reports, **settings):
-        save_reports(reports, path)
+    def open_page(html, wait_for=".route", **settings):
+        path.write_text(html, "utf-8")
         page = browser.new_page(offline=True, **settings)
         page.on("pageerror", events.append)
         page.on("console", events.append)
         page.on("request", lambda request: request.url == path.as_uri() or events.append(request))
         page.goto(path.as_uri())
+        page.wait_for_selector(wait_for)
         return page
 
     yield open_page
@@ -41,49 +59,141 @@ def opened(browser):
     assert events == []
 
 
+def texts(place, selector):
+    return place.locator(f"{selector} >> visible=true").all_inner_texts()
+
+
 def test_a_tick_for_each_departure_and_a_colour_for_each_progression(opened):
-    page = opened([ttcompress.compress(TOWN)])
+    page = opened(to_html([ttcompress.compress(TOWN)]))
     tram = page.locator(".route").first
-    paths = tram.locator("svg").first.locator(".progression")
-    drawn = paths.evaluate_all(
+    board = tram.locator(".board").first
+    drawn = board.locator(".progression").evaluate_all(
         "all => all.map(path => [path.getAttribute('d'), getComputedStyle(path).stroke])"
     )
     assert [d.count("V") for d, _ in drawn] == [75, 53]
     assert len({colour for _, colour in drawn}) == 2
-    paths.last.hover()
-    assert tram.locator(".caption").inner_text() == "06:07 to 19:07 every 15 min, 53 runs"
+    assert board.inner_text().startswith("From Westgate to University · 128 runs")
+    assert texts(board, "li") == ["05:00 to 23:30 every 15 min", "06:07 to 19:07 every 15 min"]
+    assert [name.split(",")[0] for name in tram.locator("option").all_inner_texts()] == [
+        "weekdays",
+        "weekends",
+    ]
     tram.locator("select").select_option(index=1)
-    assert paths.count() == 1
+    assert texts(board, "li") == ["07:00 to 23:30 every 15 min"]
     page.fill("input", "business")
-    assert page.locator(".route b").all_inner_texts() == ["2 Hospital - Business Park"]
-    for words in ("named in transfers.txt", "proved optimal", "lose their ids"):
-        assert words in page.inner_text(".feed")
+    assert texts(page, ".route h3") == ["2 Hospital - Business Park"]
 
 
-def test_the_table_sorts_by_value_and_leads_to_each_feed(opened):
-    page = opened([*load_reports(FIXTURES / "v1.json")[:2], ttcompress.compress(TOWN)])
+def test_trips_split_by_block_and_by_service_are_one_headway(opened):
+    dates = "service_id,date,exception_type\ndaily,20260105,1\nextra,20260105,1\n"
+    files = feed(range(6 * HOUR, 9 * HOUR + 1, 900), calendar_dates=dates)
+    files = with_column(files, "trips.txt", "block_id", lambda row: int(row["trip_id"][1:]) ** 2 % 5)
+    files["trips.txt"] = files["trips.txt"].replace(b"daily,t4", b"extra,t4")
+    page = opened(to_html([ttcompress.compress(save(files))]))
+    assert texts(page, ".legend li") == ["06:00 to 09:00 every 15 min"]
+    assert page.locator("option").all_inner_texts() == ["Mon 2026-01-05"]
+
+
+def test_frequency_rows_are_drawn_as_their_runs_or_as_windows(opened):
+    ttcompress.compress(TOWN, "folded.zip")
+    page = opened(to_html([ttcompress.compress("folded.zip")]))
+    assert "06:07 to 19:07 every 15 min" in texts(page, ".legend li")
+    page = opened(to_html([ttcompress.compress(LAKE)]))
+    page.locator("select").first.select_option(index=1)
+    assert texts(page, ".legend li") == ["09:00 to 17:00 every 30 min", "09:00 to 17:10 about every 30 min"]
+
+
+def test_the_page_answers_a_reviewers_first_questions(opened):
+    page = opened(to_html([full_report()]))
+    widths = page.locator(".files tr:has-text('shapes.txt') i").evaluate_all(
+        "all => all.map(i => i.offsetWidth)"
+    )
+    assert widths[0] == pytest.approx(2 * widths[1], abs=2)
+    assert texts(page, ".next code") == ["--format ttc", "--drop block_id"]
+    text = page.inner_text("main")
+    for words in (
+        "the same journeys on every date",
+        "What to try next estimates",
+        "What each step saved estimates",
+        "25% above their lower bound",
+        "departure sets proved optimal",
+        "--profile explicit",
+        "moved shapes by at most 1.5 m",
+    ):
+        assert words in text
+
+
+def test_a_batch_opens_on_the_feeds_that_need_attention(opened):
+    town, failed = ttcompress.compress(TOWN), load_reports(FIXTURES / "v1.json")[1]
+    stubborn = replace(town, name="stubborn", before=replace(town.before, bytes=town.after.bytes + 1, rows=1))
+    page = opened(
+        to_html([town, stubborn, replace(town, name="odd", warnings=["A fault"]), failed]), "#feeds"
+    )
+    assert texts(page, "#feeds a") == ["cut", "odd", "stubborn", "eastbrook"]
+    assert texts(page, ".badge") == ["failed", "1 warning", "barely smaller"]
+    assert "not a zip" in page.inner_text("#feeds")
+    assert page.inner_text("body").count("--profile motis") == 1
     page.click("text=Rows in")
-    assert page.locator("#feeds a").all_inner_texts() == ["eastbrook", "heron-lake", "cut"]
-    page.click("text=Rows in")
-    assert page.locator("#feeds a").all_inner_texts() == ["cut", "heron-lake", "eastbrook"]
-    assert "not a zip" in page.inner_text("#feed-2")
-    page.click("#feeds >> text=eastbrook")
-    assert page.locator("#feed-3 .route").count() == 4
+    assert texts(page, "#feeds a")[2:] == ["stubborn", "cut"]
+    page.check("text=Only those")
+    assert "eastbrook" not in texts(page, "#feeds a")
+
+
+def test_a_batch_by_keyboard_alone(opened):
+    town = ttcompress.compress(TOWN)
+    page = opened(to_html([town, replace(town, name="other")]), "#feeds")
+
+    def tab_to(selector):
+        for _ in range(30):
+            page.keyboard.press("Tab")
+            if page.locator(f"{selector}:focus").count():
+                return
+        pytest.fail(f"{selector} cannot be reached")
+
+    tab_to("a[href='#feed-2']")
+    page.keyboard.press("Enter")
+    page.wait_for_selector("h1:focus:text('other')")
+    tab_to("select")
+    page.keyboard.press("ArrowDown")
+    assert texts(page, ".legend li")[0] == "07:00 to 23:30 every 15 min"
+    page.go_back()
+    page.wait_for_selector("a[href='#feed-2']:focus")
+
+
+def test_a_long_batch_lays_out_only_what_is_asked_for(opened):
+    town = ttcompress.compress(TOWN)
+    page = opened(to_html([replace(town, name=f"town {number}") for number in range(130)]), "#feeds")
+    assert len(texts(page, "#feeds a")) == 100
+    assert page.locator(".route").count() == 0
+    page.fill("[type=search]", "town 129")
+    page.click("text=town 129")
+    page.wait_for_selector(".route")
+    assert Path("page.html").stat().st_size < 130 * 4_000
+
+
+def test_a_released_report_keeps_its_timelines(opened):
+    page = opened(to_html(load_reports(FIXTURES / "v1.json")), "#feeds")
+    page.click("a[href='#feed-1']")
+    page.wait_for_selector(".progression", state="attached")
+    assert page.locator("option").first.inner_text().startswith("service ")
 
 
 @pytest.mark.parametrize("text", HOSTILE)
 def test_feed_text_stays_text(opened, text):
-    report = ttcompress.compress(save(hostile(text)))
-    page = opened([replace(report, name=text, warnings=[text])])
+    report = replace(ttcompress.compress(save(hostile(text))), name=text, warnings=[text])
     shown = text.replace("\x1b", "\\x1b").replace("\x07", "\\x07")
-    assert [page.inner_text(place) for place in ("h2", "li", ".route b")] == [shown] * 3
-    assert page.inner_text("option") == f"6 runs: {shown}"
+    page = opened(to_html([report, report]), "#feeds")
+    assert [page.inner_text(place) for place in ("#feeds a", ".cause")] == [shown] * 2
+    page.click("#feeds a")
+    page.wait_for_selector(".route")
+    assert [page.inner_text(f".feed {place}") for place in ("h1", "li", "h3")] == [shown] * 3
+    assert page.inner_text("option") == f"service {shown}, on no date"
 
 
 def test_light_dark_and_a_phone(opened):
-    reports, colours = [ttcompress.compress(TOWN)], {}
+    html, colours = to_html([full_report()]), {}
     for scheme in ("light", "dark"):
-        page = opened(reports, color_scheme=scheme, viewport={"width": 360, "height": 700})
+        page = opened(html, color_scheme=scheme, viewport={"width": 360, "height": 700})
         assert page.evaluate("document.documentElement.scrollWidth") == 360
         colours[scheme] = page.evaluate(
             "Number(getComputedStyle(document.body).backgroundColor.match(/\\d+/))"
@@ -91,8 +201,25 @@ def test_light_dark_and_a_phone(opened):
     assert colours["dark"] < 50 < 200 < colours["light"]
 
 
+def test_a_changelog_filters_by_kind_and_by_name(opened):
+    town = Town()
+    town.stops["mill"]["stop_name"] = HOSTILE[0]
+    town.cancel("a", "week", "07:00")
+    log = find_changes(Town().save("old.zip"), town.save("new.zip"), Options())
+    page = opened(changelog_page(log), ".changes", viewport={"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert texts(page, ".badge") == ["departures", "stop renamed"]
+    assert HOSTILE[0] in page.inner_text("main")
+    page.select_option("select", "stop renamed")
+    assert texts(page, "h3") == ["Stops renamed"]
+    page.select_option("select", "")
+    page.fill("input", "harbour line")
+    assert texts(page, "li > span + span") == ["weekdays 07:00: removed"]
+
+
 @needs_shared
+@pytest.mark.slow
 def test_a_large_feed_gives_a_small_page(opened):
-    report = ttcompress.compress(SHARED / "feeds" / "nyc-subway.zip")
-    assert opened([report]).locator(".route").count() == len(report.route_savings) > 20
-    assert Path("report.html").stat().st_size < 3_000_000
+    page = opened(to_html([ttcompress.compress(SHARED / "feeds" / "nyc-subway.zip")]))
+    assert page.locator(".route").count() > 20
+    assert Path("page.html").stat().st_size < 100_000

@@ -15,6 +15,13 @@ from ttcompress.report.json_view import load_reports, to_json
 VERSION_1 = FIXTURES / "v1.json"
 
 
+def holds(new, old):
+    """Whether a program that reads `old` finds the same in `new`."""
+    if isinstance(old, dict) and old:
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    return new == old
+
+
 @pytest.mark.parametrize("format", ["gtfs", "ttc"])
 def test_json_holds_the_whole_report(format):
     report = ttcompress.compress(TOWN, format=format)
@@ -26,9 +33,7 @@ def test_the_version_1_fixture_opens_whole():
     stored = json.loads(VERSION_1.read_text())["feeds"]
     again = json.loads(to_json(load_reports(VERSION_1)))["feeds"]
     assert [feed["status"] for feed in stored] == ["ok", "failed", "ok"]
-    for old, new in zip(stored, again, strict=True):
-        assert old.pop("options").items() <= new["options"].items()
-        assert old.items() <= new.items()
+    assert all(map(holds, again, stored))
     assert "2 feeds compressed and checked, 1 failed" in invoke("report", VERSION_1)
     for name in ("r.html", "r.csv", "r.parquet"):
         invoke("report", VERSION_1, "-o", name)

@@ -21,7 +21,7 @@ def report(
     force: Force = False,
 ) -> None:
     """Review saved reports, or convert them."""
-    from ttcompress.files.atomic import check_target
+    from ttcompress.files.targets import check_target
     from ttcompress.report.files import REPORT_EXTENSIONS, save_reports
     from ttcompress.report.json_view import load_reports, to_json
     from ttcompress.report.tables import check_extension

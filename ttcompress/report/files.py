@@ -16,17 +16,17 @@ def save_reports(reports: Sequence[Report], path: Path) -> None:
     if extension in TABLE_EXTENSIONS:
         write_table(summary(reports, for_spreadsheets=extension == ".csv"), path)
     elif extension == ".html":
-        from ttcompress.report.html_view import to_html
+        from ttcompress.report.page.reports import to_html
 
         save_text([to_html(reports)], path)
     else:
         save_text(json_pieces(reports), path)
 
 
-def save_text(pieces: Iterable[str], path: Path) -> None:
+def save_text(pieces: Iterable[str], path: Path, *, force: bool = True) -> None:
     """As UTF-8, and under gzip if the name ends in .gz."""
     content = (piece.encode() for piece in pieces)
-    with publishing(path) as draft, draft.open("xb") as file:
+    with publishing(path, force=force) as draft, draft.open("xb") as file:
         if path.suffix.lower() == ".gz":
             from gzip import GzipFile
 

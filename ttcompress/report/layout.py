@@ -11,7 +11,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, zip_longest
-from typing import Any, Literal
+from typing import Literal
 
 from ttcompress.common.words import printable
 
@@ -30,11 +30,6 @@ class View(list[str]):
     def text(self, *, colour: bool) -> str:
         text = "\n".join(self)
         return text if colour else _STYLING.sub("", text)
-
-    def __rich__(self) -> Any:
-        from rich.text import Text
-
-        return Text.from_ansi(self.text(colour=True), overflow="ignore", no_wrap=True)
 
 
 def styled(text: str, style: Style = "") -> str:

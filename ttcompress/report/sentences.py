@@ -1,10 +1,10 @@
 """What the terminal and the page both say."""
 
 from collections.abc import Sequence
-from math import ceil, floor, log10
+from math import floor, log10
 
 from ttcompress.common.words import byte_size, change, count, listed
-from ttcompress.report.model import Compacted, DropHint, FileSize, Report, Size
+from ttcompress.report.model import Compacted, DropHint, Estimate, FileSize, Report, Size
 from ttcompress.report.schedule import Proof
 
 PLANNERS = "Some planners misread frequency rows: see --profile explicit, --profile motis."
@@ -43,13 +43,12 @@ def compacted_figures(compacted: Compacted) -> list[Figure]:
 
 
 def largest_files(report: Report, most: int) -> list[FileSize]:
-    """Those that take most of the output. The rest are added up as one."""
-    files = sorted(report.files, key=lambda file: (-file.after, -file.before))
-    if len(files) <= most:
-        return files
-    rest = files[most - 1 :]
+    """In the order of their share of the output. The rest are added up as one."""
+    files = sorted(report.files, key=lambda file: -max(file.before, file.after))
+    kept, rest = (files, []) if len(files) <= most else (files[: most - 1], files[most - 1 :])
     before, after = sum(file.before for file in rest), sum(file.after for file in rest)
-    return [*files[: most - 1], FileSize(count(len(rest), "other file"), before, after)]
+    others = [FileSize(count(len(rest), "other file"), before, after)] if rest else []
+    return sorted(kept, key=lambda file: -file.after) + others
 
 
 def guarantee(report: Report) -> str:
@@ -72,9 +71,9 @@ def _row_status(report: Report) -> list[str]:
     if not bound:
         return []
     if rows <= bound:
-        return [f"The output's {count(rows, 'row')} meet their lower bound, so none can be saved."]
-    excess = ceil(100 * (rows - bound) / bound)
-    return [f"The output's {rows:,} rows are within {excess:,}% of their lower bound, {bound:,}."]
+        return [f"The output's {count(rows, 'row')} meet the lower bound for its patterns."]
+    excess = f"{(rows - bound) / bound:.0%}" if 100 * (rows - bound) >= bound else "under 1%"
+    return [f"The output's {rows:,} rows are {excess} above their lower bound, {bound:,}."]
 
 
 def proof_status(proof: Proof) -> list[str]:
@@ -105,12 +104,17 @@ def hint(report: Report, hint: DropHint) -> str:
     return f"{hint.flags} would take {report.after.rows:,} rows to {hint.rows:,} or fewer."
 
 
+def worth_trying(report: Report) -> list[Estimate]:
+    """Those that would save bytes, best first."""
+    return sorted(
+        (each for each in report.estimates if each.bytes < report.after.bytes), key=lambda each: each.bytes
+    )
+
+
 def next_steps(report: Report) -> list[tuple[str, str, str]]:
-    """The flags that would save bytes, best first, with the estimated size and its change."""
     return [
         (each.flags, f"about {rough_size(each.bytes)}", change(report.after.bytes, each.bytes))
-        for each in sorted(report.estimates, key=lambda each: each.bytes)
-        if each.bytes < report.after.bytes
+        for each in worth_trying(report)
     ]
 
 
@@ -121,8 +125,8 @@ def rough_size(size: int) -> str:
     return byte_size(round(size, 1 - floor(log10(size)))).replace(".0 ", " ")
 
 
-def cautions(reports: Sequence[Report]) -> list[str]:
-    """What the outputs no longer hold, and who may misread them. Each is said once for all feeds."""
+def losses(reports: Sequence[Report]) -> list[str]:
+    """What the outputs no longer hold, or depend on. Each is said once for all feeds."""
     done = [report for report in reports if report.error is None]
     lines = []
     if len(reports) > 1 and (dropped := sorted({name for each in done for name in each.options.drop})):
@@ -139,7 +143,7 @@ def cautions(reports: Sequence[Report]) -> list[str]:
         lines.append(f"Builds on {reports[0].base}, and cannot be restored without it.")
     elif any(each.base for each in done):
         lines.append("An archive cannot be restored without its base.")
-    return lines + planner_notices(done)
+    return lines
 
 
 def planner_notices(reports: Sequence[Report]) -> list[str]:
@@ -180,6 +184,11 @@ def totals(reports: Sequence[Report]) -> tuple[Size, Size, Proof]:
     before = sum((report.before for report in reports), Size())
     after = sum((report.after for report in reports), Size())
     return before, after, sum((report.proof for report in reports), Proof())
+
+
+def total_bound(reports: Sequence[Report]) -> int | None:
+    bounds = [report.row_bound for report in reports if report.error is None]
+    return None if None in bounds else sum(filter(None, bounds))
 
 
 def outcome(reports: Sequence[Report]) -> str:

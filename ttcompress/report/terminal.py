@@ -22,8 +22,7 @@ def feed_view(report: Report) -> View:
 
 def batch_view(reports: Sequence[Report]) -> View:
     done = [report for report in reports if report.error is None]
-    bounds = [report.row_bound for report in done if report.row_bound is not None]
-    total = _batch_row("Total", *sentences.totals(reports), sum(bounds) if len(bounds) == len(done) else None)
+    total = _batch_row("Total", *sentences.totals(reports), sentences.total_bound(reports))
     rows = [
         _batch_row(each.name, each.before, each.after, each.proof, each.row_bound) | {"Base": each.base or ""}
         if each.error is None
@@ -33,7 +32,7 @@ def batch_view(reports: Sequence[Report]) -> View:
     texts = ["Feed", *["Base"] * any(report.base for report in done)]
     columns = [*texts, "Bytes in", "Bytes out", "Ratio"]
     if any(report.options.format == "gtfs" for report in done):
-        columns += ["Rows in", "Rows out", *["Bound"] * bool(bounds)]
+        columns += ["Rows in", "Rows out", *["Bound"] * any(report.row_bound for report in done)]
     columns.append("Sets proved")
     headers = ["out" if name.endswith(" out") else name for name in columns]
     cells = ([row.get(name, "") for name in columns] for row in (*rows, total))
@@ -96,7 +95,8 @@ def _advice(report: Report) -> list[str]:
 
 
 def _closing(reports: Sequence[Report]) -> list[str]:
-    return _lines(sentences.cautions(reports)) + _lines(sentences.other_outputs(reports), "cyan")
+    notices = _lines(sentences.losses(reports)) + _lines(sentences.planner_notices(reports), "yellow")
+    return notices + _lines(sentences.other_outputs(reports), "cyan")
 
 
 def _section(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:

@@ -61,7 +61,7 @@ class Days:
         if missing and (within is None or len(missing) * _HOLIDAYS > len(usual)):
             words.append(f"except {missing._few('date')}")
         if others := self._on(set(range(7)).difference(weekdays)):
-            words.append(f"and {others._few('other date')}")
+            words.append(f"also {others._few('other date')}")
         return words
 
     def _on(self, weekdays: Iterable[int]) -> "Days":
@@ -175,6 +175,7 @@ def _week_name(weekdays: Sequence[int]) -> str:
     names = [WEEKDAYS[day].title() for day in weekdays]
     if len(names) <= 2:
         return listed([f"{name}s" for name in names])
-    if weekdays[-1] - weekdays[0] < len(weekdays):
-        return f"{names[0]} to {names[-1]}"
+    firsts = [day for day in weekdays if (day - 1) % 7 not in weekdays]
+    if len(firsts) == 1:
+        return f"{WEEKDAYS[firsts[0]].title()} to {WEEKDAYS[(firsts[0] + len(names) - 1) % 7].title()}"
     return listed([name[:3] for name in names])

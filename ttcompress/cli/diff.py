@@ -1,0 +1,57 @@
+"""`ttcompress diff`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from ttcompress.cli.arguments import Base, Encoding, Force, LimitChanges, parse_limits
+from ttcompress.cli.console import display, warn
+from ttcompress.common.limits import Limits
+from ttcompress.common.options import Options
+
+_STANDARD_OUTPUT = Path("-")
+
+
+def diff(
+    old: Annotated[Path, Argument(metavar="OLD", help="A zip, a folder or a .ttc archive.")],
+    new: Annotated[Path, Argument(metavar="NEW", help="A later version.")],
+    report: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Save the changes (.json, .html), or print JSON (-). Repeatable."),
+    ] = None,
+    whole: Annotated[bool, Option("--all", help="List every change, however many there are.")] = False,
+    force: Force = False,
+    encoding: Encoding = None,
+    limit: LimitChanges = None,
+    base: Base = None,
+) -> None:
+    """Tell what changed for riders between two feeds, whatever their ids."""
+    from ttcompress.files.targets import check_distinct, check_target, check_writable
+    from ttcompress.pipeline.arguments import path_text
+    from ttcompress.pipeline.diffing import find_changes
+    from ttcompress.report.changelog import changelog_json, changelog_page, changelog_view
+    from ttcompress.report.files import save_text
+    from ttcompress.report.tables import check_extension
+
+    options = Options(encoding=encoding, limits=Limits.changed(parse_limits(limit)), base=path_text(base))
+    files = [path for path in report or () if path != _STANDARD_OUTPUT]
+    check_distinct(("--report", path) for path in files)
+    for path in files:
+        check_extension(path, "--report", (".json", ".html"))
+        check_target(path, filter(None, (old, new, base)), force=force)
+        check_writable(path)
+
+    log = find_changes(old, new, options)
+    warn(log.warnings)
+    for path in files:
+        text = changelog_page(log) if path.suffix.lower() == ".html" else changelog_json(log)
+        save_text([text], path, force=force)
+    if _STANDARD_OUTPUT in (report or ()):
+        sys.stdout.write(changelog_json(log))
+    else:
+        display(changelog_view(log, whole=whole))
+    if log.changes:
+        raise typer.Exit(1)

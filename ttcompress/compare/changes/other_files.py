@@ -1,0 +1,212 @@
+"""Agencies, fares, transfers and the spec's other files, compared row by row with names in place of ids."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice
+
+from ttcompress.common.words import count
+from ttcompress.compare.changes.editions import Edition, Editions, Name, give_names, grouped, shown
+from ttcompress.compare.changes.model import Change, Kind
+from ttcompress.compare.changes.wording import cell_change, cited, column_name
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.fields import FIELDS
+
+Row = tuple[str, ...]
+Dates = int
+"""A bit for each slot of the shared dates."""
+
+ALWAYS: Dates = -1
+_MOST_ROWS = 1000  # listed for one file
+
+# The files that say what an id stands for. Each kind comes after those that its files name.
+_HOMES = {
+    "agency": ["agency.txt"],
+    "level": ["levels.txt"],
+    "location": [],
+    "location_group": ["location_group_stops.txt"],
+    "booking_rule": ["booking_rules.txt"],
+    "pathway": ["pathways.txt"],
+    "zone": ["stops.txt"],
+    "area": ["stop_areas.txt"],
+    "network": ["routes.txt", "route_networks.txt"],
+    "fare": ["fare_attributes.txt"],
+    "rider_category": ["rider_categories.txt"],
+    "fare_media": ["fare_media.txt"],
+    "fare_product": ["fare_products.txt"],
+    "timeframe_group": ["timeframes.txt"],
+    "leg_group": ["fare_leg_rules.txt"],
+}
+OTHER_KINDS = tuple(_HOMES)
+# Of stops and routes, only how they hang together is left to compare.
+_LINKS = {"stops.txt": ["stop_id", "zone_id"], "routes.txt": ["route_id", "network_id"]}
+_STATIONS = ["stop_id", "parent_station", "level_id"]
+_ELSEWHERE = (*spec.TIMETABLE_FILES, "calendar.txt", "calendar_dates.txt", "shapes.txt")
+UNSEEN = ("feed_info.txt", "attributions.txt")
+"""Riders do not meet these."""
+_FARE_FILES = (
+    "timeframes.txt",
+    "rider_categories.txt",
+    "areas.txt",
+    "stop_areas.txt",
+    "networks.txt",
+    "route_networks.txt",
+)
+
+
+def name_ids(editions: Editions, kind: str) -> None:
+    """By what each stands for; failing that by the id itself, or as the last one left on each side."""
+    contents = [_contents(edition, kind) for edition in editions]
+    old, new = groups = [grouped(each, each.values()) for each in contents]
+    forebears = {thing: thing for thing in new if thing in old}
+    left = dict.fromkeys(thing for thing in old if thing not in new)
+    for thing in [thing for thing in new if thing not in old]:
+        if (
+            was := next((contents[0][each] for each in new[thing] if contents[0].get(each) in left), None)
+        ) is not None:
+            forebears[thing] = was
+            del left[was]
+    if len(left) == len(new) - len(forebears) == 1:
+        forebears[next(thing for thing in new if thing not in forebears)] = left.popitem()[0]
+    pairs = [*((forebears.get(thing), thing) for thing in new), *((thing, None) for thing in left)]
+    give_names(editions, kind, groups, pairs, lambda _, own_id: own_id)
+    for edition in editions:
+        # A feed with one agency need not name it.
+        if kind == "agency" and len(names := {*edition.names[kind].values()}) == 1:
+            edition.names[kind][""] = names.pop()
+
+
+def file_changes(editions: Editions, presence: Sequence[Mapping[Name, Dates]]) -> Iterator[Change]:
+    """`presence` has each edition's stops, routes and trips. A row counts while both have those it names."""
+    files = {name for edition in editions for name in edition.feed.files}
+    yield from row_changes(editions, "stops.txt", _STATIONS, presence, "other")
+    for file in FIELDS:
+        if file in _LINKS:
+            if any(name.startswith("fare_") and name.endswith("rules.txt") for name in files):
+                yield from row_changes(editions, file, _LINKS[file], presence, "fares")
+        elif file in files and file not in (*_ELSEWHERE, *UNSEEN):
+            yield from row_changes(editions, file, _columns(file), presence, _kind(file))
+    old, new = (
+        {edition.names["location"][key]: area for key, area in _areas(edition).items()}
+        for edition in editions
+    )
+    for name in sorted({*old, *new}):
+        if old.get(name) != new.get(name):
+            verb = "added" if name not in old else "removed" if name not in new else "changed"
+            yield Change("other", f"{spec.LOCATIONS}: the area {shown(name)} was {verb}")
+
+
+def row_changes(
+    editions: Editions,
+    file: str,
+    columns: Sequence[str],
+    presence: Sequence[Mapping[Name, Dates]],
+    kind: Kind,
+) -> Iterator[Change]:
+    old, new = (_dated_rows(edition, file, columns) for edition in editions)
+    ids = [
+        place for place, column in enumerate(columns) if column in FIELDS[file] and FIELDS[file][column].names
+    ]
+
+    def only_in(ours: Mapping[Row, Dates], theirs: Mapping[Row, Dates]) -> Iterator[Row]:
+        for row, dates in ours.items():
+            if dates := dates & ~theirs.get(row, 0):
+                for name in row:
+                    if name in presence[0] or name in presence[1]:
+                        dates &= presence[0].get(name, 0) & presence[1].get(name, 0)
+                if dates:
+                    yield row
+
+    gone, come = [*only_in(old, new)], [*only_in(new, old)]
+    key = ids[:1] if file in _LINKS else ids or range(len(columns) - 1)
+    changes = (Change(kind, f"{file}: {words}") for words in _edits(file, columns, key, gone, come))
+    yield from islice(changes, _MOST_ROWS)
+    if rest := sum(1 for _ in changes):
+        yield Change(kind, f"{file}: {count(rest, 'more row')} differing")
+
+
+def _edits(
+    file: str, columns: Sequence[str], key: Sequence[int], gone: list[Row], come: list[Row]
+) -> Iterator[str]:
+    """A row that went and one that came are one that changed if they agree in the `key` columns."""
+
+    def cells(row: Row, places: Sequence[int]) -> str:
+        filled = ((columns[place], row[place]) for place in places if shown(row[place]))
+        return ", ".join(f"{column_name(column)} {cited(file, column, cell)}" for column, cell in filled)
+
+    waiting: dict[Row, list[Row]] = defaultdict(list)
+    for row in gone:
+        waiting[tuple(row[place] for place in key)].append(row)
+    for row in come:
+        if twins := waiting[tuple(row[place] for place in key)]:
+            pairs = zip(columns, twins.pop(0), row, strict=True)
+            edits = "; ".join(cell_change(file, column, was, now) for column, was, now in pairs if was != now)
+            yield ": ".join(filter(None, (cells(row, key), edits)))
+        else:
+            yield f"added {cells(row, range(len(row)))}"
+    yield from (f"removed {cells(row, range(len(row)))}" for rows in waiting.values() for row in rows)
+
+
+def _dated_rows(edition: Edition, file: str, columns: Sequence[str]) -> dict[Row, Dates]:
+    """A row that names a trip holds on that trip's dates."""
+    table, rows = edition.table(file), edition.rows(file, columns)
+    if file == spec.TRANSLATIONS:
+        return dict.fromkeys(
+            (_translation(edition, dict(zip(columns, row, strict=True))) for row in rows), ALWAYS
+        )
+    dated: dict[Row, Dates] = defaultdict(int)
+    for row, first, second in zip(
+        rows, table["from_trip_id"].texts(), table["to_trip_id"].texts(), strict=True
+    ):
+        dated[row] |= edition.trip_dates.get(first or second, ALWAYS)
+    return dated
+
+
+def _translation(edition: Edition, cells: dict[str, str]) -> Row:
+    """Its record_id is of the kind that its table starts with."""
+    fields = FIELDS.get(f"{cells['table_name']}.txt", {})
+    kind = (
+        "trip" if "trip_id" in fields else next((field.names for field in fields.values() if field.names), "")
+    )
+    cells["record_id"] = edition.names[kind].get(cells["record_id"], cells["record_id"])
+    return tuple(cells.values())
+
+
+def _columns(file: str) -> list[str]:
+    if file in _LINKS:
+        return _LINKS[file]
+    if file == spec.TRANSLATIONS:  # record_sub_id is a stop_sequence, which is only an order
+        return ["table_name", "field_name", "record_id", "field_value", "language", "translation"]
+    return sorted(FIELDS[file], key=lambda column: FIELDS[file][column].names is None)
+
+
+def _kind(file: str) -> Kind:
+    if file.startswith("fare_") or file in _FARE_FILES:
+        return "fares"
+    return "agency" if file == "agency.txt" else "transfers" if file == "transfers.txt" else "other"
+
+
+def _contents(edition: Edition, kind: str) -> dict[str, Hashable]:
+    if kind == "location":
+        return dict(_areas(edition))
+    rows: dict[str, Counter[Row]] = defaultdict(Counter)
+    for file in _HOMES[kind]:
+        others = [column for column in _columns(file) if FIELDS[file][column].names != kind]
+        for own_id, row in zip(
+            edition.table(file)[f"{kind}_id"].texts(), edition.rows(file, others), strict=True
+        ):
+            if own_id or kind == "agency":
+                rows[own_id][row] += 1
+    return {own_id: frozenset(own) for own_id, own in rows.items()}
+
+
+def _areas(edition: Edition) -> dict[str, str]:
+    """The features of locations.geojson by id, each in one spelling. An unreadable file is one area."""
+    if spec.LOCATIONS not in edition.feed.files:
+        return {}
+    content = b"".join(edition.feed.files[spec.LOCATIONS].chunks())
+    with suppress(ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        features = json.loads(content, parse_int=float)["features"]
+        return {str(each.pop("id")).removesuffix(".0"): json.dumps(each, sort_keys=True) for each in features}
+    return {"that cannot be read": content.hex()}

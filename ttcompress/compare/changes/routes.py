@@ -1,0 +1,135 @@
+"""Which route became which, by name and by the stops that it serves."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ttcompress.common.words import quoted
+from ttcompress.compare.changes.editions import (
+    Edition,
+    Editions,
+    Name,
+    give_names,
+    grouped,
+    keeps_ids,
+    matched,
+    plain_columns,
+    shown,
+)
+from ttcompress.compare.changes.model import Change
+from ttcompress.compare.changes.wording import cell_change
+from ttcompress.tables.arrays import combine, first_of_each, number_sequences
+
+_FILE = "routes.txt"
+_NAMES = ("route_short_name", "route_long_name")
+_DETAILS = [
+    "agency_id",
+    *(name for name in plain_columns(_FILE) if name not in (*_NAMES, "route_sort_order")),
+]
+
+
+class _Route(NamedTuple):
+    short_name: str
+    long_name: str
+    details: tuple[str, ...]
+    lone_id: str = ""
+    """A route with no name has only its id to go by."""
+
+    def title(self, route_id: str) -> str:
+        return " ".join(dict.fromkeys(filter(None, (self.short_name, self.long_name)))) or route_id
+
+
+class Routes:
+    """Matching them names them in both editions. Stops and agencies must have their names."""
+
+    def __init__(self, editions: Editions) -> None:
+        self.editions = editions
+        self.groups = [_read(edition) for edition in editions]
+        self._stops: list[dict[_Route, set[Name]]] = [{}, {}]
+        if self.groups[0].keys() != self.groups[1].keys():
+            for side, served in enumerate(map(_stops_served, editions)):
+                for route, ids in self.groups[side].items():
+                    self._stops[side][route] = set().union(*(served[each] for each in ids))
+        self._trusts_ids = keeps_ids(self.groups, lambda a, b: a[:2] == b[:2] or self._overlap(a, b) >= 0.5)
+        self.pairs = matched(self.groups[0], self.groups[1], self._clues, self._likeness)
+        give_names(editions, "route", self.groups, self.pairs, _Route.title)
+
+    def changes(self) -> Iterator[tuple[Name, list[Change]]]:
+        """Every route in the order of its name, with what became of it apart from its runs."""
+        names = {self._name(1, new) if new else self._name(0, old): (old, new) for old, new in self.pairs}
+        for name in sorted(names, key=_naturally):
+            old, new = names[name]
+            title = shown(name)
+            if old and new:
+                yield name, [*self._differences(old, new, title)]
+            elif new:
+                yield name, [Change("route added", "added", title, new=title)]
+            else:
+                yield name, [Change("route removed", "removed", title, old=title)]
+
+    def _differences(self, old: _Route, new: _Route, title: str) -> Iterator[Change]:
+        if old[:2] != new[:2]:
+            was = old.title(self.groups[0][old][0])
+            yield Change("route renamed", f"renamed, was {quoted(was)}", title, old=was, new=title)
+        for column, was, now in zip(_DETAILS, old.details, new.details, strict=True):
+            if was != now:
+                words = cell_change(_FILE, column, was, now)
+                yield Change("route changed", words, title, old=shown(was), new=shown(now))
+
+    def _name(self, side: int, route: _Route | None) -> Name:
+        assert route is not None
+        return self.editions[side].names["route"][self.groups[side][route][0]]
+
+    def _clues(self, side: int, route: _Route) -> Iterator[Hashable]:
+        yield from (("name", name.casefold()) for name in (route.short_name, route.long_name) if name)
+        yield route[:2]
+        yield from (("id", route_id) for route_id in self.groups[side][route])
+        yield from self._stops[side][route]
+
+    def _overlap(self, old: _Route, new: _Route) -> float:
+        was, now = self._stops[0].get(old, set()), self._stops[1].get(new, set())
+        return len(was & now) / (len(was | now) or 1)
+
+    def _likeness(self, old: _Route, new: _Route) -> float | None:
+        short, long = (
+            bool(was) and was.casefold() == now.casefold() for was, now in zip(old[:2], new[:2], strict=True)
+        )
+        overlap = self._overlap(old, new)
+        is_idle = not self._stops[0][old] or not self._stops[1][new]
+        shares_id = self._trusts_ids and not set(self.groups[0][old]).isdisjoint(self.groups[1][new])
+        same_id = shares_id and (overlap > 0 or is_idle)
+        if short or long or same_id or overlap >= 0.6:
+            return 2 * short + long + same_id + 2 * overlap
+        return None
+
+
+def _read(edition: Edition) -> dict[_Route, list[str]]:
+    """With any route that only trips name."""
+    ids = edition.table(_FILE)["route_id"].texts()
+    rows = zip(ids, edition.rows(_FILE, _NAMES), edition.rows(_FILE, _DETAILS), strict=True)
+    routes = [
+        _Route(short, long, details, "" if short or long else key) for key, (short, long), details in rows
+    ]
+    unlisted = sorted(set(edition.timetable.trips.table["route_id"].values.to_pylist()).difference(ids))
+    return grouped(
+        [*ids, *unlisted], [*routes, *(_Route("", "", ("",) * len(_DETAILS), key) for key in unlisted)]
+    )
+
+
+def _stops_served(edition: Edition) -> dict[str, set[Name]]:
+    calls, routes = edition.timetable.stops, edition.timetable.trips.first("route_id")
+    stops = edition.cells(calls.table, "stop_id")
+    names = np.array(stops.values.to_pylist(), object)
+    lists = number_sequences(stops.codes[calls.order], calls.offsets)
+    served: dict[str, set[Name]] = defaultdict(set)
+    for trip in first_of_each(combine(routes.codes, lists)).tolist():
+        served[routes[trip]].update(names[stops.codes[calls.of_one(trip)]])
+    return served
+
+
+def _naturally(name: Name) -> list[str]:
+    """So that route 9 comes before route 10."""
+    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", name.casefold())]

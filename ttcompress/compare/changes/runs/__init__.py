@@ -1,0 +1,1 @@
+"""What each route runs on each kind of day, and how that changed."""

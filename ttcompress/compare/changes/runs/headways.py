@@ -1,0 +1,182 @@
+"""Say how one list of departures became another, in as few progressions as tell it truly."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from ttcompress.common.clock import duration, short_time
+from ttcompress.common.words import listed
+from ttcompress.progressions import Progression, cover
+
+NEARBY = 30 * 60
+"""A departure that goes and one that comes, no further apart than this, are one that moved."""
+_LONGEST_HEADWAY = 2 * 3600
+MOST_CLAUSES = 3  # in one sentence; more are summed up
+_MOST_TIMES = 6  # listed one by one
+
+
+Window = tuple[int, int, int]
+"""A start, an end and a headway."""
+
+
+class Edit(NamedTuple):
+    """The departures in `old` gave way to those in `new`."""
+
+    which: str
+    words: str
+    old: Sequence[int]
+    new: Sequence[int]
+
+
+def edits(old: Sequence[int], new: Sequence[int]) -> list[Edit]:
+    """Every departure that only one of two sorted lists has is in exactly one edit.
+
+    >>> hour = 3600
+    >>> [edit[:2] for edit in edits(range(6 * hour, 9 * hour, 600), range(6 * hour, 9 * hour, 720))]
+    [('06:00 to 08:50', 'every 12 min, was every 10')]
+    """
+    gone, come = Counter(old) - Counter(new), Counter(new) - Counter(old)
+    found = list(_new_headways(old, new, gone, come))
+    moves = _moves(sorted(gone.elements()), sorted(come.elements()))
+    found += _shifts(moves)
+    removed = sorted((gone - Counter(was for was, _ in moves)).elements())
+    added = sorted((come - Counter(now for _, now in moves)).elements())
+    if removed:
+        found.append(Edit(in_words(removed), "removed", removed, []))
+    if added:
+        found.append(Edit(in_words(added), "added", [], added))
+    return sorted(found, key=lambda edit: min([*edit.old, *edit.new]))
+
+
+def window_edits(old: Sequence[Window], new: Sequence[Window]) -> Iterator[Edit]:
+    """The same for service at no exact times, however it is cut into windows."""
+    cuts = sorted({time for window in (*old, *new) for time in window[:2]})
+
+    def headways(piece: tuple[int, int]) -> list[list[int]]:
+        return [sorted(step for start, end, step in side if start <= piece[0] < end) for side in (old, new)]
+
+    for (was, now), group in groupby(pairwise(cuts), headways):
+        pieces = list(group)
+        if was != now:
+            first, last = pieces[0][0], pieces[-1][1]
+            before, after = (listed([*map(duration, side)]) for side in (was, now))
+            words = was_and_now(before, after, "about every ")
+            if not was or not now:
+                words = f"about every {before or after}, {'removed' if was else 'added'}"
+            yield Edit(span([first, last]), words, [first, last] if was else [], [first, last] if now else [])
+
+
+def in_words(times: Sequence[int]) -> str:
+    """Sorted times as progressions, or as their number and span where those would be too many."""
+    distinct = sorted(set(times))
+    regular = _progressions(distinct)
+    single = sorted(set(distinct).difference(*regular))
+    if len(regular) + len(single) > (MOST_CLAUSES + 1 if regular else _MOST_TIMES):
+        return f"{span(times)} ({len(times):,} runs)"
+    clauses = [
+        (each.start, f"{span([each.start, each.last])} every {duration(each.step)}") for each in regular
+    ]
+    words = listed(
+        [clause for _, clause in sorted([*clauses, *((time, short_time(time)) for time in single)])]
+    )
+    return words if len(distinct) == len(times) else f"{words} ({len(times):,} runs)"
+
+
+def span(times: Sequence[int]) -> str:
+    first, last = short_time(min(times)), short_time(max(times))
+    return first if first == last else f"{first} to {last}"
+
+
+def was_and_now(was: str, now: str, prefix: str = "") -> str:
+    """Two durations, with the unit once where it is shared: `every 12 min, was every 10`."""
+    is_shared = was.count(" min") == now.count(" min") == 1 and was.endswith(" min") and now.endswith(" min")
+    if is_shared and " h" not in was + now:
+        was = was.removesuffix(" min")
+    return f"{prefix}{now}, was {prefix}{was}"
+
+
+def _progressions(times: Sequence[int]) -> list[Progression]:
+    """Those of three or more times: back to back if those are few, and else as the solvers find them."""
+    stretches = list(_stretches(times))
+    found, said = [], -1
+    for stretch in stretches:
+        own = stretch[stretch[0] <= said :]
+        if len(own) > 2:
+            found.append(Progression(own.start, own.step, len(own)))
+            said = own[-1]
+    clauses = len(times) - sum(each.length - 1 for each in found)
+    if clauses <= MOST_CLAUSES or len(times) <= _MOST_TIMES:
+        return found
+    solved = [each for each in cover(times, exact=True, effort="fast").progressions if each.length > 2]
+    return solved if len(times) - sum(each.length - 1 for each in solved) < clauses else found
+
+
+def _stretches(times: Sequence[int]) -> Iterator[range]:
+    """Three or more consecutive times at one headway. Neighbouring stretches share a time."""
+    for step, group in groupby(pairwise(times), lambda pair: pair[1] - pair[0]):
+        pairs = list(group)
+        if len(pairs) > 1 and 0 < step <= _LONGEST_HEADWAY:
+            yield range(pairs[0][0], pairs[-1][1] + 1, step)
+
+
+def _new_headways(
+    old: Sequence[int], new: Sequence[int], gone: Counter[int], come: Counter[int]
+) -> Iterator[Edit]:
+    """Where both lists are regular, at different headways. Takes what it tells out of `gone` and `come`."""
+    before = list(_stretches(old))
+    starts, ends = [each[0] for each in before], [each[-1] for each in before]
+    for now in _stretches(new):
+        for was in before[bisect_right(ends, now[0]) : bisect_left(starts, now[-1])]:
+            first, last = max(was[0], now[0]), min(was[-1], now[-1])
+            sides = [_between(each, first, last) for each in (was, now)]
+            if was.step == now.step or min(map(len, sides)) < 3:
+                continue
+            went, came = (
+                [t for t in side if left[t] > 0] for side, left in zip(sides, (gone, come), strict=True)
+            )
+            if went or came:
+                gone.subtract(went)
+                come.subtract(came)
+                headways = was_and_now(duration(was.step), duration(now.step), "every ")
+                yield Edit(span([*sides[0], *sides[1]]), headways, went, came)
+
+
+def _between(stretch: range, first: int, last: int) -> range:
+    """With an end that lies less than a headway outside, since two headways rarely end together."""
+    first = stretch[0] if first - stretch[0] < stretch.step else first
+    last = stretch[-1] if stretch[-1] - last < stretch.step else last
+    return stretch[bisect_left(stretch, first) : bisect_right(stretch, last)]
+
+
+def _moves(gone: Sequence[int], come: Sequence[int]) -> list[tuple[int, int]]:
+    """Pair times that went with times that came: all in order if that fits, and else the nearest first."""
+    if len(gone) == len(come) and all(abs(now - was) <= NEARBY for was, now in zip(gone, come, strict=True)):
+        return list(zip(gone, come, strict=True))
+    merged = sorted([*((time, 0) for time in gone), *((time, 1) for time in come)])
+    neighbours = sorted((b[0] - a[0], n) for n, (a, b) in enumerate(pairwise(merged)) if a[1] != b[1])
+    taken: set[int] = set()
+    moves = []
+    for distance, place in neighbours:
+        if distance <= NEARBY and taken.isdisjoint((place, place + 1)):
+            taken.update((place, place + 1))
+            (first, is_new), (second, _) = merged[place : place + 2]
+            moves.append((second, first) if is_new else (first, second))
+    return sorted(moves)
+
+
+def _shifts(moves: Sequence[tuple[int, int]]) -> Iterator[Edit]:
+    by_shift: dict[int, list[int]] = {}
+    for was, now in moves:
+        by_shift.setdefault(now - was, []).append(now)
+    if len(by_shift) > MOST_CLAUSES:
+        old, new = [was for was, _ in moves], sorted(now for _, now in moves)
+        way = "later" if min(by_shift) > 0 else "earlier" if max(by_shift) < 0 else "earlier or later"
+        most = duration(max(map(abs, by_shift)))
+        yield Edit(in_words(new), f"up to {most} {way}", old, new)
+        return
+    for shift, times in by_shift.items():
+        words = f"{duration(abs(shift))} {'later' if shift > 0 else 'earlier'}"
+        before = f", was {short_time(times[0] - shift)}" if len(times) == 1 else ""
+        yield Edit(in_words(times), words + before, [time - shift for time in times], times)

@@ -1,0 +1,189 @@
+"""Both feeds' runs, each a start and a journey: all that a rider meets on it, with no id left in."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ttcompress.compare.changes.editions import Edition, Editions, Name
+from ttcompress.compare.changes.runs.paths import Line, read_lines
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.fields import FIELDS
+from ttcompress.gtfs.times import UNREADABLE, seconds
+from ttcompress.tables.arrays import Ints, combine, first_of_each, number_sequences
+from ttcompress.tables.table import Column, Table
+
+Cell = TypeVar("Cell")
+
+_NO_TIME = -(2**30)
+_OWN_TRIP_COLUMNS = ("route_id", "service_id", "trip_id", "direction_id", "block_id", "shape_id")
+_OWN_CALL_COLUMNS = ("trip_id", "stop_id", "stop_sequence", "shape_dist_traveled", *spec.STOP_CLOCKS)
+
+
+@dataclass(frozen=True, eq=False)
+class Journey:
+    """Equal journeys are one object."""
+
+    number: int
+    stops: tuple[Name, ...]
+    arrivals: tuple[int | None, ...]
+    departures: tuple[int | None, ...]
+    """Seconds from the start."""
+    details: dict[str, str]
+    """The other cells of trips.txt that are not blank."""
+    call_details: dict[str, tuple[str, ...]]
+    """The other columns of stop_times.txt that are not all blank."""
+    line: Line | None
+
+    @property
+    def content(self) -> Hashable:
+        cells = (*sorted(self.details.items()), *sorted(self.call_details.items()))
+        return self.stops, self.arrivals, self.departures, cells, self.line
+
+
+class Run(NamedTuple):
+    start: int
+    journey: Journey
+    until: int = 0
+    headway: int = 0
+    """Both are set where this stands for a window of runs at no exact times."""
+
+
+RouteRuns = dict[str, Counter[Run]]
+"""A route's runs by service_id."""
+
+
+class Operation:
+    """What one edition runs."""
+
+    def __init__(self, edition: Edition, lines: dict[str, Line], known: dict[Hashable, Journey]) -> None:
+        starts = _starts(edition)
+        journeys = _journeys(edition, starts, lines, known)
+        self.routes = _of_trips(edition, "route_id").texts()
+        self.service_ids = edition.timetable.trips.first("service_id").texts()
+        """Both are for each trip."""
+        self.trip_runs = list(_runs(edition, journeys, starts))
+        self.runs: dict[Name, RouteRuns] = defaultdict(lambda: defaultdict(Counter))
+        self.directions: dict[Name, dict[Journey, str]] = defaultdict(dict)
+        """Both are by route."""
+        directions = _of_trips(edition, "direction_id").texts()
+        for trip, run in self.trip_runs:
+            self.runs[self.routes[trip]][self.service_ids[trip]][run] += 1
+            self.directions[self.routes[trip]][run.journey] = directions[trip]
+
+
+Operations = tuple[Operation, Operation]
+
+
+def read_operations(editions: Editions) -> Operations:
+    """Stops, routes and whatever else trips name must have their names."""
+    lines = read_lines(editions)
+    known: dict[Hashable, Journey] = {}
+    return Operation(editions[0], lines[0], known), Operation(editions[1], lines[1], known)
+
+
+def _starts(edition: Edition) -> Ints:
+    """Each trip's first departure, or the next best time."""
+    starts = edition.timetable.first_departure
+    for name in ("arrival_time", spec.FLEX_WINDOWS[0]):
+        starts = np.where(starts >= 0, starts, seconds(edition.timetable.stops.first(name)))
+    return np.maximum(starts, 0)
+
+
+def _journeys(
+    edition: Edition, starts: Ints, lines: dict[str, Line], known: dict[Hashable, Journey]
+) -> list[Journey]:
+    """For each trip. Python sees each distinct list of stops, times or cells once."""
+    trips, calls = edition.timetable.trips, edition.timetable.stops
+
+    def lists(cells: Ints, spell: Callable[[int], Cell]) -> tuple[Ints, list[tuple[Cell, ...]]]:
+        numbers = number_sequences(cells, calls.offsets)
+        firsts = first_of_each(numbers)
+        bounds = zip(calls.offsets[firsts].tolist(), calls.offsets[firsts + 1].tolist(), strict=True)
+        return numbers, [tuple(map(spell, cells[first:stop].tolist())) for first, stop in bounds]
+
+    def text_lists(column: Column) -> tuple[Ints, list[tuple[str, ...]]]:
+        return lists(column.codes[calls.order], column.values.to_pylist().__getitem__)
+
+    stops = text_lists(edition.cells(calls.table, "stop_id"))
+    times = [lists(each, lambda time: None if time == _NO_TIME else time) for each in _times(edition, starts)]
+    call_details = {
+        name: text_lists(column) for name, column in _call_columns(edition) if column.filled().any()
+    }
+    names = [
+        name for name in trips.table.columns if name in FIELDS[spec.TRIPS] and name not in _OWN_TRIP_COLUMNS
+    ]
+    details = {name: _of_trips(edition, name) for name in names}
+    shapes = trips.first("shape_id")
+
+    listed = (numbers for numbers, _ in (stops, *times, *call_details.values()))
+    patterns = combine(*listed, *(column.codes for column in (shapes, *details.values())))
+    leaders = first_of_each(patterns)
+    texts = {name: column.take(leaders).texts() for name, column in details.items()}
+    journeys = []
+    for number, (trip, shape_id) in enumerate(
+        zip(leaders.tolist(), shapes.take(leaders).texts(), strict=True)
+    ):
+        own_stops = stops[1][stops[0][trip]]
+        own_calls = {name: cells[numbers[trip]] for name, (numbers, cells) in call_details.items()}
+        journey = Journey(
+            len(known),
+            own_stops,
+            times[0][1][times[0][0][trip]],
+            times[1][1][times[1][0][trip]],
+            {name: cells[number] for name, cells in texts.items() if cells[number]},
+            {name: cells for name, cells in own_calls.items() if any(cells)},
+            lines.get(shape_id),
+        )
+        journeys.append(known.setdefault(journey.content, journey))
+    return [journeys[pattern] for pattern in patterns.tolist()]
+
+
+def _of_trips(edition: Edition, name: str) -> Column:
+    trips = edition.timetable.trips
+    return edition.cells(Table(spec.TRIPS, {name: trips.first(name)}), name)
+
+
+def _times(edition: Edition, starts: Ints) -> Iterator[Ints]:
+    """Arrivals and departures in calling order, from each trip's start. One stands in for the other."""
+    calls = edition.timetable.stops
+    arrival, departure = (seconds(calls.table[name].take(calls.order)) for name in spec.STOP_CLOCKS)
+    origins = np.repeat(starts, calls.counts)
+    for own, other in ((arrival, departure), (departure, arrival)):
+        times = np.where(own >= 0, own, other)
+        yield np.where(times >= 0, times - origins, _NO_TIME).astype(np.int32)
+
+
+def _call_columns(edition: Edition) -> Iterator[tuple[str, Column]]:
+    table = edition.timetable.stops.table
+    for name in table.columns:
+        if name in FIELDS[spec.STOP_TIMES] and name not in _OWN_CALL_COLUMNS:
+            yield name, edition.cells(table, name)
+        elif name in spec.STOP_CLOCKS and (unreadable := seconds(table[name]) == UNREADABLE).any():
+            # What cannot be read is compared as it is written.
+            yield (
+                name,
+                Column.concat([Column.of([""]), table[name]]).take(np.arange(1, len(table) + 1) * unreadable),
+            )
+
+
+def _runs(edition: Edition, journeys: list[Journey], starts: Ints) -> Iterator[tuple[int, Run]]:
+    """Each with its trip."""
+    runs, windows = edition.runs, edition.runs.windows
+    listed = np.isin(runs.trip, edition.listed)
+    trips = runs.trip[listed]
+    times = np.where(runs.start[listed] >= 0, runs.start[listed], starts[trips])
+    for trip, start in zip(trips.tolist(), times.tolist(), strict=True):
+        yield trip, Run(start, journeys[trip])
+    owners = edition.timetable.frequencies.trip
+    chosen = ~windows.exact & np.isin(owners, edition.listed)
+    columns = (
+        owners,
+        np.maximum(windows.start, 0),
+        np.maximum(windows.end, 0),
+        np.maximum(windows.headway, 1),
+    )
+    for trip, start, end, headway in zip(*(column[chosen].tolist() for column in columns), strict=True):
+        yield trip, Run(start, journeys[trip], end, headway)

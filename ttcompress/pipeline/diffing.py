@@ -1,0 +1,41 @@
+"""`ttcompress.diff`."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ttcompress.common.limits import Limits
+from ttcompress.common.options import Options
+from ttcompress.compare.changes.changelog import changelog
+from ttcompress.compare.changes.model import Changelog
+from ttcompress.pipeline.arguments import AnyPath, path_text
+from ttcompress.pipeline.feeds import open_feed
+from ttcompress.report.changelog import changelog_frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def diff(
+    old: AnyPath,
+    new: AnyPath,
+    *,
+    encoding: str | None = None,
+    limits: Mapping[str, int] | None = None,
+    base: AnyPath | None = None,
+) -> "pd.DataFrame":
+    """What changed for riders, whatever the ids: a row for each change, and none if nothing did.
+
+    Its `attrs` hold the summary, which days were compared, the renumbered ids, notes and warnings.
+    """
+    options = Options(encoding=encoding, limits=Limits.changed(limits), base=path_text(base))
+    return changelog_frame(find_changes(Path(old), Path(new), options))
+
+
+def find_changes(old: Path, new: Path, options: Options) -> Changelog:
+    with ExitStack() as stack:
+        feeds = [open_feed(path, options, stack) for path in (old, new)]
+        for feed in feeds:
+            feed.check_columns()
+        return changelog(*feeds)

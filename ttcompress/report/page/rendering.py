@@ -1,0 +1,28 @@
+"""The templates, set up so that text from a feed stays text."""
+
+from functools import cache
+
+import jinja2
+
+from ttcompress.common import words
+from ttcompress.report import sentences
+
+
+def render(template: str, **values: object) -> str:
+    return _environment().get_template(template).render(values)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("ttcompress.report.page"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: words.printable(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters |= {"number": "{:,}".format}
+    environment.globals |= {"say": sentences, "byte_size": words.byte_size}
+    return environment
