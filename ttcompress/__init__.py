@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from ttcompress.common.errors import Error, FeedError, LimitError, OutputError, UsageError
 
 if TYPE_CHECKING:
+    from ttcompress.batch.compressing import compress
     from ttcompress.compare.comparison import Comparison
-    from ttcompress.pipeline.compressing import compress
     from ttcompress.pipeline.diffing import diff
     from ttcompress.pipeline.expanding import Expansion, expand
     from ttcompress.pipeline.reading import Tables, read
@@ -41,7 +41,7 @@ __all__ = [
 
 # Loaded on first use, so that `--help` and `cover` do not wait for Arrow.
 _HOMES = {
-    "compress": "pipeline.compressing",
+    "compress": "batch.compressing",
     **dict.fromkeys(("Expansion", "expand"), "pipeline.expanding"),
     "verify": "pipeline.verifying",
     "diff": "pipeline.diffing",

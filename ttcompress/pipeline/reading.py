@@ -10,9 +10,8 @@ import pyarrow as pa
 from ttcompress.common.limits import Limits
 from ttcompress.common.options import Options
 from ttcompress.common.words import listed
-from ttcompress.gtfs.feed import Feed
 from ttcompress.pipeline.arguments import AnyPath, path_text
-from ttcompress.pipeline.feeds import members_of
+from ttcompress.pipeline.feeds import open_feed
 from ttcompress.tables.table import Column, Table, visible
 
 _EXTENSIONS = (".txt", ".csv")
@@ -67,7 +66,7 @@ def read(
     """
     options = Options(encoding=encoding, limits=Limits.changed(limits), base=path_text(base))
     with ExitStack() as stack:
-        opened = Feed(str(feed), members_of(Path(feed), options, stack), options, stack, complete=False)
+        opened = open_feed(Path(feed), options, stack, complete=False)
         tables: dict[str, Table] = {}
         # Of two files with one stem, the .txt gets the short name.
         for file in sorted(opened.files, key=lambda file: (not file.endswith(".txt"), file)):
