@@ -1,7 +1,10 @@
 """No run destroys a file that is not its to replace."""
 
 import os
+import shutil
 import subprocess
+from contextlib import suppress
+from itertools import groupby
 from pathlib import Path
 
 import pytest
@@ -10,8 +13,8 @@ import ttcompress
 from tests.support import COMMAND, TOWN, hourly, invoke, load, needs_posix, save
 from ttcompress.common.options import Options
 from ttcompress.files import folders
-from ttcompress.files.atomic import publishing
 from ttcompress.pipeline.job import Job, run_job
+from ttcompress.pipeline.outputs import publishing_feed
 
 MINE = {"notes.txt": b"mine", "backup/stops.txt": b"old", ".git/config": b"[core]", "docs/mine.md": b"#"}
 
@@ -71,17 +74,29 @@ def test_a_file_in_the_way_is_named(mine, theirs):
     assert load("out") == before
 
 
-@pytest.mark.parametrize("new_feed_stands", [False, True])
-def test_files_that_a_kill_left_aside_come_back(new_feed_stands):
-    with publishing(Path("out")) as draft:
-        workspace = draft.parent
-        draft.mkdir()
-    Path("out").rmdir()
-    put(hourly() | MINE, workspace / "earlier")
-    put(hourly(9) if new_feed_stands else {}, "out")
-    with pytest.raises(ZeroDivisionError), publishing(Path("out")):
-        raise ZeroDivisionError
-    assert load("out") == hourly(9 if new_feed_stands else 6) | MINE
+def test_after_a_kill_at_any_step_the_next_run_finds_one_feed_whole(monkeypatch):
+    """A copy of everything before each rename and removal is what a kill there would leave."""
+    old, new, moments = hourly() | {"shapes.txt": b""}, hourly(9), []
+    put(old | MINE, "now/out")
+
+    def photographed(step):
+        def photograph(*arguments, **options):
+            moments.append(shutil.copytree("now", Path(f"moment-{len(moments)}")))
+            return step(*arguments, **options)
+
+        return photograph
+
+    with monkeypatch.context() as patch:
+        for step in ("rename", "unlink", "rmdir"):
+            patch.setattr(Path, step, photographed(getattr(Path, step)))
+        with publishing_feed(Path("now/out"), force=True) as draft:
+            put(new, draft)
+    for moment in moments:
+        with suppress(ZeroDivisionError), publishing_feed(moment / "out", force=True):
+            raise ZeroDivisionError
+        assert os.listdir(moment) == ["out"]  # noqa: PTH208
+    feeds = [load(moment / "out") for moment in moments]
+    assert [files for files, _ in groupby(feeds)] == [old | MINE, new | MINE]
 
 
 @needs_posix

@@ -28,8 +28,13 @@ def finally_even_if_stopped(tidy: Callable[[], None]) -> Iterator[None]:
     try:
         yield
     finally:
-        tidy()
-        _tidying.remove(tidy)
+        try:
+            tidy()
+        except (KeyboardInterrupt, SystemExit):
+            tidy()
+            raise
+        finally:
+            _tidying.remove(tidy)
 
 
 def stop_on_signals(grace_seconds: float) -> None:

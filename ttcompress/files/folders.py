@@ -2,9 +2,10 @@
 
 import os
 import zlib
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 _MARK = "user.ttcompress"
 
@@ -23,26 +24,24 @@ def is_ours(file: Path, root: Path) -> bool:
     return False
 
 
-def outdated(old: Path, new: Path, feed_files: Container[str]) -> set[Path]:
-    """The files of `old` that `new` does away with, relative to both.
+class Sorted(NamedTuple):
+    outdated: list[Path]
+    strays: list[Path]
 
-    They are those that `new` has too, those that an earlier run wrote, and those that bear the name of
-    a feed's file and lie where they would be taken for part of the new feed.
+
+def sort_out(old: Path, new: Path, feed_files: Container[str]) -> Sorted:
+    """The files of `old` that `new` does away with, and those that stay, relative to both.
+
+    The first are those that `new` has too, those that an earlier run wrote, and those that bear the name
+    of a feed's file and lie where they would be taken for part of the new feed.
     """
     names = set(_files(new))
     homes = {Path(), *(name.parent for name in names if name.name.lower() == "stop_times.txt")}
-    return {
-        name
-        for name in _files(old)
-        if name in names
-        or (name.parent in homes and name.name.lower() in feed_files)
-        or is_ours(old / name, old)
-    }
-
-
-def strays(old: Path, new: Path, feed_files: Container[str]) -> list[Path]:
-    """The files that stay when `new` replaces `old`."""
-    return sorted(set(_files(old)) - outdated(old, new, feed_files))
+    files = Sorted([], [])
+    for name in sorted(_files(old)):
+        is_of_feed = name in names or (name.parent in homes and name.name.lower() in feed_files)
+        (files.outdated if is_of_feed or is_ours(old / name, old) else files.strays).append(name)
+    return files
 
 
 def clash(stray: Path, new: Path) -> bool:
@@ -50,7 +49,7 @@ def clash(stray: Path, new: Path) -> bool:
     return (new / stray).exists() or any((new / folder).is_file() for folder in stray.parents)
 
 
-def discard(names: set[Path], root: Path) -> None:
+def discard(names: Iterable[Path], root: Path) -> None:
     """With the folders that this leaves empty."""
     for name in names:
         (root / name).unlink(missing_ok=True)

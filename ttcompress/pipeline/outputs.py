@@ -4,7 +4,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from ttcompress.files.atomic import publishing
-from ttcompress.files.folders import strays
+from ttcompress.files.folders import sort_out
 from ttcompress.gtfs import spec
 
 
@@ -15,7 +15,7 @@ def publishing_feed(output: Path, *, force: bool) -> AbstractContextManager[Path
 
 def stray_warnings(output: Path, draft: Path) -> list[str]:
     """Names what will stay in the folder that `draft` is about to replace. Hidden files are no news."""
-    kept = strays(output, draft, spec.FILES) if draft.is_dir() else []
+    kept = sort_out(output, draft, spec.FILES).strays if draft.is_dir() else []
     if not (names := [name for name in kept if not any(part.startswith(".") for part in name.parts)]):
         return []
     others = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
