@@ -54,7 +54,7 @@ def test_feeds_that_differ_give_status_1_and_the_difference():
         ("run feed.zip -o feed.zip --force", 1, "is the input"),
         ("run feed.zip --format ttc --drop block_id", 2, "--drop does not go with --format ttc"),
         ("run feed.zip --drop stop_id", 2, "only optional ones"),
-        ("run feed.zip --report r.pdf", 2, "must end in .json, .html, .csv or .parquet"),
+        ("run feed.zip --report r.pdf", 2, "must end in .json, .json.gz, .html, .csv or .parquet"),
         ("run feed.zip --encoding klingon", 2, '"klingon" is unknown'),
         ("run feed.zip --limit size=big", 2, "write it as NAME=N"),
         ("run feed.zip cut.zip -o both.zip", 2, "the output is a folder"),

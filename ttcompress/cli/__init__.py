@@ -9,6 +9,7 @@ import typer
 
 import ttcompress
 from ttcompress.cli.console import complain
+from ttcompress.cli.diff import diff
 from ttcompress.cli.expand import expand
 from ttcompress.cli.report import report
 from ttcompress.cli.run import run
@@ -19,7 +20,7 @@ from ttcompress.common.errors import UsageError, describe
 from ttcompress.common.process import prepare_process
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (run, expand, verify, show, report):
+for command in (run, expand, verify, diff, show, report):
     app.command()(command)
 # Otherwise -5 would be taken for an option.
 app.command(context_settings={"ignore_unknown_options": True})(solve)
