@@ -91,6 +91,7 @@ def test_another_spelling_is_no_difference(first, second):
             edited(zones(ZONE), "locations.geojson", "{", "["),
         ),
         tuple(edited(hourly(), "stop_times.txt", "s1,2", f"s1,{letter}") for letter in "ab"),
+        (hourly(), edited(hourly(), "stop_times.txt", "s1,2", "s1,")),
     ],
 )
 def test_another_meaning_is_a_difference(first, second):

@@ -1,6 +1,7 @@
 """A feed that went through pandas or a spreadsheet reads like a clean one."""
 
 import io
+import re
 
 import pytest
 
@@ -55,11 +56,18 @@ FORMS = {
     "named .txt.csv": lambda: through_pandas(suffix=".txt.CSV"),
     "one table named .csv": lambda: {name.replace("stops.txt", "stops.csv"): CLEAN[name] for name in CLEAN},
     "booleans": lambda: edited(CLEAN, "calendar.txt", "1,1,0,0", "True,TRUE,False,FALSE"),
+    "three decimals": lambda: edited(CLEAN, "calendar.txt", "1,1,0,0", "1.000,1e0,0.000,0.0e+00"),
     "NA": lambda: edited(CLEAN, "transfers.txt", "2,1,,", "2,1,,NA"),
     **{
         spell: lambda spell=spell: with_dates(spell)
         for spell in (
-            *("2026-01-{day}", "2026/1/{short}", "2026-01-{day} 00:00:00", "2.02601{day}E+07"),
+            *(
+                "2026-01-{day}",
+                "2026/1/{short}",
+                "2026-01-{day} 00:00:00",
+                "2.02601{day}E+07",
+                "20 260 1{day}",
+            ),
             *("{day}.01.2026", "{day}/01/2026", "1/{short}/2026"),
         )
     },
@@ -71,7 +79,19 @@ def test_folds_as_the_clean_feed_does(form):
     report, output = fold(FORMS[form]())
     assert report.warnings
     assert ttcompress.verify(save(CLEAN, "clean.zip"), "feed.zip") == ttcompress.Comparison(())
-    assert output == fold(CLEAN)[1]
+    # Codes and block ids are valid as floats too, so they are written as they came.
+    assert {name: re.sub(rb"\b(4|7|11|12)\.0\b", rb"\1", data) for name, data in output.items()} == fold(
+        CLEAN
+    )[1]
+
+
+def test_a_valid_id_or_code_is_never_respelled():
+    _, output = fold(through_pandas())
+    assert records(output["trips.txt"])[-1]["block_id"] == "4.0"
+    assert [(row["stop_code"], row["parent_station"]) for row in records(output["stops.txt"])][1] == (
+        "11.0",
+        "0",
+    )
 
 
 def test_an_ambiguous_date_is_named_and_left():
@@ -88,6 +108,13 @@ def test_a_comma_that_may_count_thousands_is_named_and_left():
     report, output = fold(hourly(fare_attributes="fare_id;price\nf;200\ng;1,500\n"))
     assert records(output["fare_attributes.txt"])[1]["price"] == "1,500"
     assert report.warnings[0].startswith('fare_attributes.txt line 3: price "1,500" may have a decimal comma')
+
+
+def test_thousands_in_an_integer_are_read_unless_they_may_be_decimals():
+    rows = 'transfer_type,min_transfer_time\n2,"1,200"\n2,1.000\n2,60.0\n'
+    report, output = fold(hourly(transfers=rows))
+    assert [row["min_transfer_time"] for row in records(output["transfers.txt"])] == ["1200", "1.000", "60"]
+    assert report.warnings[0].startswith('transfers.txt line 3: min_transfer_time "1.000" may have decimals')
 
 
 def test_ids_that_really_end_in_point_zero_stay():

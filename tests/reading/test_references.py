@@ -39,6 +39,7 @@ def pinned(prefix, name, content):
         ("plan.txt", "véhicule,work\nV1,run-2\n".encode("cp1252")),
         ("plan.txt", 'vehicle,work\nV1,"run-9; run-2"\n'),
         ("plan.txt", "vehicle,work\nV1,x,run-2\n"),
+        ("transfers.txt", "From Trip,Transfer Type\nrun-2,1\n"),
         ("cancelled.txt", "run-2\n"),
         ("readme.md", "Mind that run-2, but not run-21, is a coach.\n"),
         ("readme.txt", "Notes\n\nThe coach is run-2.\n"),

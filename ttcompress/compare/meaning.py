@@ -9,8 +9,15 @@ from ttcompress.gtfs.spelling import by_meaning
 from ttcompress.tables.arrays import Ints, Mask, changes
 from ttcompress.tables.records import PADDING
 from ttcompress.tables.table import Column, Table
-from ttcompress.timetable.model import Timetable, sequence_ranks
+from ttcompress.timetable.model import Timetable, sequence_ranks, whole_number
 
+# Text that is often a number or blank, and so comes back from a data frame as 12.0.
+_LABELS = frozenset(
+    {
+        *("stop_code", "platform_code", "route_short_name", "trip_short_name", "block_id"),
+        *("zone_id", "origin_id", "destination_id", "contains_id"),
+    }
+)
 _INHERITED_FROM_ROUTE = ("continuous_pickup", "continuous_drop_off")
 # Where a feed has one agency, a blank stands for that agency's value.
 _INHERITED_FROM_AGENCY = {
@@ -33,7 +40,10 @@ def table_by_meaning(feed: Feed, table: Table) -> Table:
 def timetable_by_meaning(feed: Feed, timetable: Timetable) -> Timetable:
     trips, stops, frequencies = (_cell_by_cell(table) for table in timetable.tables)
     # The rows are in order already. A number that cannot be read gives none, so it has to be the same.
-    changed = {"stop_sequence": _blanked(stops["stop_sequence"], sequence_ranks(stops["stop_sequence"]) > 0)}
+    sequence = stops["stop_sequence"].rewritten(
+        lambda text: "" if whole_number(text) >= 0 else text or "none"
+    )
+    changed = {"stop_sequence": sequence}
     if "timepoint" in stops:
         untimed = ~(stops["arrival_time"].filled() | stops["departure_time"].filled())
         changed["timepoint"] = _blanked(stops["timepoint"], untimed)
@@ -50,9 +60,16 @@ def _cell_by_cell(table: Table) -> Table:
     def spelled(name: str, column: Column) -> Column:
         if name == "trip_id" or name in spec.STOP_CLOCKS:
             return column  # the reader has left nothing to do
-        return by_meaning(table.name, name, column.respelled(pc.utf8_trim(column.values, PADDING)))
+        column = column.respelled(pc.utf8_trim(column.values, PADDING))
+        return _without_point_zero(column) if name in _LABELS else by_meaning(table.name, name, column)
 
     return table.replacing({name: spelled(name, column) for name, column in table.columns.items()})
+
+
+def _without_point_zero(labels: Column) -> Column:
+    """Unless that would make two labels one."""
+    whole = labels.respelled(pc.replace_substring_regex(labels.values, r"\A(\d+)\.0\z", r"\1"))
+    return whole if len(whole.values) == len(labels.values) else labels
 
 
 def _of_routes(feed: Feed, route_ids: Column, name: str) -> Column:
@@ -76,7 +93,5 @@ def _point_numbers(shapes: Table) -> Column:
 
 
 def _blanked(column: Column, rows: Mask) -> Column:
-    if rows.all():
-        return Column.constant("", len(rows))
     with_blank = Column.concat([Column.of([""]), column])
     return Column(with_blank.codes[1:] * ~rows, with_blank.values)

@@ -152,7 +152,8 @@ def _day(text: str) -> int:
 
 
 def _choice(text: str, *allowed: str) -> int:
-    return int(text) if text in allowed else _UNREADABLE
+    number = text.lstrip("0") or text[:1]
+    return int(number) if number in allowed else _UNREADABLE
 
 
 def _by_weekday(weekday: Ints, days: Ints) -> Ints:

@@ -8,10 +8,10 @@ import pyarrow.compute as pc
 
 from ttcompress.common.words import quoted
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.clues import WHOLE_FLOAT, Clues, were_integers
+from ttcompress.gtfs.clues import Clues
 from ttcompress.gtfs.dates import date_doubt, spelled_date
 from ttcompress.gtfs.fields import FIELDS, Field, Kind, field_of
-from ttcompress.gtfs.spelling import full_times, rewritten_where
+from ttcompress.gtfs.spelling import full_times, rewritten_where, shortest_numbers
 from ttcompress.tables.arrays import Mask, holds_only, text_array, to_arrow, to_ints, to_mask
 from ttcompress.tables.records import PADDING
 from ttcompress.tables.table import Column, Table, visible
@@ -72,15 +72,17 @@ class Tidier:
             return self._dates(table, name, values)
         if field.kind is Kind.COLOR:
             return self._colors(values)
-        return self._integers(values) if field.kind is Kind.INTEGER else self._decimals(table, name, values)
+        return (
+            self._integers(table, name, values)
+            if field.kind is Kind.INTEGER
+            else self._decimals(table, name, values)
+        )
 
     def _texts(self, file: str, name: str, written: pa.Array, values: pa.Array) -> pa.Array:
         """A value that a translation matches stays exactly as it is, on both ends."""
         if (file, name) == (spec.TRANSLATIONS, "field_value"):
             return pc.if_else(pc.binary_length(values).cast(pa.bool_()), written, values)
         field = field_of(file, name)
-        if field and _has_float(values) and were_integers(set(values.to_pylist())):
-            values = self._replaced(values, r"\.0\z", "", "integers written as floats")
         if file not in FIELDS or values.equals(written):
             return values
         if matched := self.clues.translated.get((file, name)):
@@ -92,13 +94,15 @@ class Tidier:
         )
 
     def _ids(self, name: str, field: Field, values: pa.Array) -> pa.Array:
+        """A data frame writes a column of integers as floats if it has a blank, which breaks references."""
+
         def whole(text: str) -> str:
             is_number = name == "record_sub_id" or self.clues.is_float_of_id(text, field.names)
             return text[:-2] if is_number else text
 
-        if not _has_float(values):
+        if not to_mask(pc.ends_with(values, ".0")).any():
             return values
-        floats = _matching(values, rf"\A{WHOLE_FLOAT.pattern}\z")
+        floats = _matching(values, r"\A\d+\.0\z")
         return self._noted(values, rewritten_where(values, floats, whole), "integers written as floats")
 
     def _times(self, values: pa.Array) -> pa.Array:
@@ -111,11 +115,22 @@ class Tidier:
         times = self._replaced(times, r"\A(\d{1,5}:[0-5]\d)\z", r"\1:00", "times without seconds")
         return pc.replace_with_mask(values, to_arrow(odd), full_times(times))
 
-    def _integers(self, values: pa.Array) -> pa.Array:
-        point = r"\." if self.delimiter == "," else "[.,]"
-        # 1.000 may be a thousand.
-        values = self._replaced(
-            values, rf"\A(-?\d+){point}(0{{0,2}}|0{{4,}})\z", r"\1", "integers written as floats"
+    def _integers(self, table: Table, name: str, values: pa.Array) -> pa.Array:
+        point, between = (r"\.", "[, '\xa0\u202f]") if self.delimiter == "," else ("[.,]", "[ '\xa0\u202f]")
+        grouped = _matching(values, rf"\A[1-9]\d{{0,2}}({between}\d{{3}})+\z")
+        ungrouped = rewritten_where(values, grouped, lambda text: re.sub(r"\D", "", text))
+        values = self._noted(values, ungrouped, "thousands separators")
+        # 1.000 may be a thousand, unless the whole column is written so.
+        is_mixed = not _matching(values, rf"\A(-?\d+{point}000)?\z").all()
+        doubtful = _matching(values, rf"\A[1-9]\d{{0,2}}{point}\d{{3}}\z") & is_mixed
+        if doubtful.any():
+            self._doubt(
+                table, name, doubtful, "may have decimals or count thousands; write it in digits alone"
+            )
+        numbers = shortest_numbers(pc.replace_substring_regex(values, rf"\A(-?\d+){point}0*\z", r"\1"))
+        floats = _matching(values, "[.,eE]") & _matching(numbers, r"\A-?\d+\z") & ~doubtful
+        values = self._noted(
+            values, pc.if_else(to_arrow(floats), numbers, values), "integers written as floats"
         )
         values = self._replaced(values, r"(?i)\Atrue\z", "1", "true and false for 1 and 0")
         return self._replaced(values, r"(?i)\Afalse\z", "0", "true and false for 1 and 0")
@@ -179,10 +194,6 @@ def _filled_rows(columns: list[Column]) -> Mask | None:
         return None
     filled = np.logical_or.reduce([column.filled() for column in columns])
     return None if not columns or filled.all() else filled
-
-
-def _has_float(values: pa.Array) -> bool:
-    return bool(to_mask(pc.ends_with(values, ".0")).any())
 
 
 def _matching(values: pa.Array, pattern: str) -> Mask:

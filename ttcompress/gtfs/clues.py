@@ -1,6 +1,5 @@
 """What the rest of a feed says about how to read a cell. Only odd cells ask, so most feeds never read it."""
 
-import re
 from collections.abc import Callable
 from functools import cache, cached_property
 
@@ -10,13 +9,10 @@ from ttcompress.gtfs.fields import FIELDS, Kind
 from ttcompress.tables.records import PADDING
 from ttcompress.tables.table import Table
 
-WHOLE_FLOAT = re.compile(r"\d+\.0", re.ASCII)
-
 # Where ids are defined. The column is the kind's name and "_id".
 _HOMES = {
     "agency": ("agency.txt",),
     "area": ("areas.txt",),
-    "block": (spec.TRIPS,),
     "booking_rule": ("booking_rules.txt",),
     "fare": ("fare_attributes.txt",),
     "fare_media": ("fare_media.txt",),
@@ -70,16 +66,9 @@ class Clues:
         return any(text[:-2] in ids for ids in defined) and not any(text in ids for ids in defined)
 
     def _read_defined(self, kind: str) -> set[str]:
-        ids: set[str] = set()
-        for file in _HOMES.get(kind, ()):
-            values = _trimmed_values(self.untidied(file), f"{kind}_id")
-            ids |= {text.removesuffix(".0") for text in values} if were_integers(values) else values
-        return ids
-
-
-def were_integers(values: set[str]) -> bool:
-    """A data frame turns a column of integers into floats when it has a blank in it."""
-    return "" in values and all(WHOLE_FLOAT.fullmatch(text) for text in values if text)
+        return set().union(
+            *(_trimmed_values(self.untidied(file), f"{kind}_id") for file in _HOMES.get(kind, ()))
+        )
 
 
 def _trimmed_values(table: Table, name: str) -> set[str]:

@@ -11,6 +11,7 @@ _YEAR_FIRST = (
     re.compile(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_MIDNIGHT}", re.ASCII),
     re.compile(r"(\d\.\d{3})(\d\d)(\d\d)0*[eE]\+?0?7", re.ASCII),
 )
+_IN_THOUSANDS = re.compile(r"\d\d([,. '\xa0\u202f])\d{3}\1\d{3}", re.ASCII)
 _YEAR_LAST = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2(\d{{4}}){_MIDNIGHT}", re.ASCII)
 
 
@@ -37,6 +38,8 @@ def date_doubt(text: str) -> str:
 
 def _readings(text: str, *, day_first: bool | None = None) -> list[date]:
     """Every date that `text` may stand for."""
+    if _IN_THOUSANDS.fullmatch(text):
+        text = re.sub(r"\D", "", text)
     for pattern in _YEAR_FIRST:
         if match := pattern.fullmatch(text):
             return _valid(match[1].replace(".", ""), match[2], match[3])

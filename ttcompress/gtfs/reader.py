@@ -13,14 +13,14 @@ import numpy as np
 from ttcompress.common.errors import FeedError, LimitError
 from ttcompress.common.memory import release_memory
 from ttcompress.common.options import Options
-from ttcompress.files.members import Member
+from ttcompress.files.members import Chunks, Member
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.cells import Tidier
 from ttcompress.gtfs.clues import Clues
 from ttcompress.gtfs.fields import FIELDS
 from ttcompress.tables import blocks, records
 from ttcompress.tables.arrays import Ints
-from ttcompress.tables.encoding import UTF8, Encoding, as_utf8, guess_encoding, marked_encoding
+from ttcompress.tables.encoding import MARK_SIZE, UTF8, Encoding, as_utf8, guess_encoding, marked_encoding
 from ttcompress.tables.header import Header, find_header, likeliest_header
 from ttcompress.tables.table import OVERFLOW, Column, Table, visible
 
@@ -82,7 +82,8 @@ class TableFile:
     def column_names(self) -> list[str]:
         """Reads no further than the header."""
         if self.header is None:
-            self._decoding(lambda: next(self._batches(), None))
+            small_chunks = partial(self.member.cut, _TITLE_ROOM) if self.member.cut else None
+            self._decoding(lambda: next(self._batches(small_chunks), None))
         return self.header.names if self.header else []
 
     def scan(self) -> None:
@@ -114,7 +115,7 @@ class TableFile:
     def _decoding(self, read: Callable[[], Result]) -> Result:
         """Read as UTF-8 or as marked, and start again if that turns out wrong."""
         if self.encoding == UTF8:
-            self.encoding = marked_encoding(next(self.member.chunks(), b""))
+            self.encoding = marked_encoding(self.member.start(MARK_SIZE))
         try:
             return read()
         except UnicodeError:
@@ -129,10 +130,14 @@ class TableFile:
             raise _WrongEncoding(f"{self.place} is not valid UTF-8; name its encoding with --encoding")
         return self._decoding(read)
 
-    def _batches(self, *, coded: bool = True) -> Iterator[tuple[Table, range | Ints]]:
+    def _batches(
+        self, chunks: Chunks | None = None, *, coded: bool = True
+    ) -> Iterator[tuple[Table, range | Ints]]:
         """Rows, a block at a time, with the line of each."""
         limits = self.options.limits
-        stream = blocks.whole_lines(as_utf8(self.member.chunks(), self.encoding), limits, self.place)
+        stream = blocks.whole_lines(
+            as_utf8((chunks or self.member.chunks)(), self.encoding), limits, self.place
+        )
         first = next((block for block in stream if block.strip()), b"")
         text = first[: limits.line + _TITLE_ROOM].decode(errors="ignore")
         marks = spec.HEADER_MARKS.get(self.name)

@@ -42,7 +42,8 @@ def find_references(feed: Feed, kind: str, ids: pa.Array) -> list[Reference]:
     wanted = Ids(kind, ids)
     references: list[Reference] = []
     for name in sorted(feed.files):
-        references += _in_spec_table(feed, name, wanted) if name in FIELDS else _in_other(feed, name, wanted)
+        is_known = name in FIELDS and feed.file(name).column_names()
+        references += _in_spec_table(feed, name, wanted) if is_known else _in_other(feed, name, wanted)
     return [reference for reference in references if reference.named.any()]
 
 

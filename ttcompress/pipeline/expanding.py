@@ -70,7 +70,7 @@ def expand(
     old_ids = None if id_map is None else read_id_map(Path(id_map), options)
     with ExitStack() as outputs, ExitStack() as stack:
         folded = Side(open_feed(source, options, stack))
-        old_ids, warnings = _own_rows(old_ids, feed_name(source).removesuffix(".min"), folded.timetable)
+        old_ids, warnings = _own_rows(old_ids, feed_name(source), folded.timetable)
         if inexact:
             folded.timetable, invented = with_invented_times(folded.timetable)
             warnings += [_INVENTED.format(count(invented, "frequency row"))] if invented else []
@@ -99,19 +99,21 @@ def _restore(source: Path, output: Path, options: Options, *, force: bool) -> Ex
             return Expansion(output, len(members), None, tuple(stray_warnings(output, draft)))
 
 
-def _own_rows(id_map: Table | None, name: str, timetable: Timetable) -> tuple[Table | None, list[str]]:
+def _own_rows(id_map: Table | None, stem: str, timetable: Timetable) -> tuple[Table | None, list[str]]:
     """A batch's map has no rows for a feed that folded nothing, nor by this name for a renamed one."""
     if not id_map or "feed" not in id_map:
         return id_map, []
-    feeds = id_map["feed"]
+    feeds, name = id_map["feed"], stem.removesuffix(".min")
     if (own := feeds.where(name.__eq__)).any():
         return id_map.take(own), []
     if not len(timetable.frequencies.table):
         return None, []
     strangers = id_map["template_trip_id"].positions_in(timetable.ids.values) < 0
-    fitting = np.setdiff1d(feeds.codes, feeds.codes[strangers])
+    # A batch calls its outputs NAME.min.zip, so such a file was not renamed, and no other's rows are its own.
+    fitting = np.setdiff1d(feeds.codes, feeds.codes[strangers | (name != stem)])
     if len(fitting) > 1:
         raise FeedError(f"{id_map.name}: holds several feeds, and none is called {name}")
     if len(fitting):
-        return id_map.take(feeds.codes == fitting[0]), []
+        rows = id_map.take(feeds.codes == fitting[0])
+        return rows, [f"{id_map.name} has no feed called {name}; the rows of {rows['feed'][0]} were used"]
     return None, [f"{id_map.name} has no rows for {name}, so its runs get new ids"]

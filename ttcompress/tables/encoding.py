@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 from ttcompress.files.members import Member
 
+MARK_SIZE = 8
+"""The bytes that marked_encoding looks at."""
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from ttcompress.files.members import Member
 from ttcompress.gtfs.unknown.ids import Ids
 from ttcompress.tables.arrays import Mask, bytes_array
-from ttcompress.tables.encoding import as_utf8, marked_encoding
+from ttcompress.tables.encoding import MARK_SIZE, as_utf8, marked_encoding
 
 _MARKUP = b'\r\n\t",;|<>[]{}'
 # An id may hold spaces or colons, or be followed by them, so the text is cut up in two ways.
@@ -40,7 +40,7 @@ def _words_in(text: bytes, ids: Ids) -> Mask:
 
 
 def _overlapping_chunks(member: Member) -> Iterator[bytes]:
-    encoding = marked_encoding(next(member.chunks(), b""))._replace(guessed=True)
+    encoding = marked_encoding(member.start(MARK_SIZE))._replace(guessed=True)
     tail = b""
     for chunk in as_utf8(member.chunks(), encoding):
         if b"\0" in chunk:
