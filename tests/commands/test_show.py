@@ -33,6 +33,10 @@ def test_folded_feeds_and_archives_show_the_same(output, options):
     assert words(output, *options) == words(TOWN, *options)
 
 
+def test_each_service_is_told_by_its_days():
+    assert words(TOWN, "--route", "T")[1].startswith("service weekday: weekdays, 2026-")
+
+
 def test_the_destination_is_that_of_most_runs():
     files = edited(
         edited(hourly(), "trips.txt", "t0,Centre", "t0,Airport"), "trips.txt", "t1,Centre", "t1,Beach"

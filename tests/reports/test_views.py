@@ -1,5 +1,6 @@
 """Reports in the terminal, as JSON and as tables."""
 
+import gzip
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 
 import ttcompress
+from tests.reports.examples import full_report
 from tests.support import FIXTURES, HOSTILE, HOUR, TOWN, cli, feed, hostile, invoke, records, save
 from ttcompress.report.files import save_reports
 from ttcompress.report.json_view import load_reports, to_json
@@ -27,6 +29,43 @@ def test_json_holds_the_whole_report(format):
     report = ttcompress.compress(TOWN, format=format)
     save_reports([report], Path("report.json"))
     assert load_reports(Path("report.json")) == [report]
+
+
+def test_json_under_gzip_holds_the_same():
+    reports = [full_report()]
+    for name in ("r.json", "r.json.gz"):
+        save_reports(reports, Path(name))
+        assert load_reports(Path(name)) == reports
+    assert gzip.decompress(Path("r.json.gz").read_bytes()) == Path("r.json").read_bytes()
+    assert "--profile motis" in json.loads(Path("r.json").read_text())["notices"][0]
+    Path("cut.json.gz").write_bytes(Path("r.json.gz").read_bytes()[:-20])
+    with pytest.raises(ttcompress.FeedError, match="damaged"):
+        load_reports(Path("cut.json.gz"))
+
+
+@pytest.mark.parametrize(
+    ("column", "part", "cell"), [("origin", "codes", 99), ("dates", "values", "1 9999999 1;;")]
+)
+def test_damaged_timelines_are_refused(column, part, cell):
+    document = json.loads(to_json([full_report()]))
+    document["feeds"][0]["timelines"][column][part][0] = cell
+    Path("r.json").write_text(json.dumps(document))
+    with pytest.raises(ttcompress.FeedError, match="damaged"):
+        load_reports(Path("r.json"))
+
+
+def test_a_table_has_the_bound_and_the_best_next_step():
+    save_reports([full_report()], Path("r.csv"))
+    (row,) = records(Path("r.csv").read_bytes())
+    names = (
+        "rows_after",
+        "row_bound",
+        "frequency_rows",
+        "shape_tolerance",
+        "try_next",
+        "try_next_bytes_estimate",
+    )
+    assert [row[name] for name in names] == ["1000", "800", "12", "1.5", "'--format ttc", "12345"]
 
 
 def test_the_version_1_fixture_opens_whole():

@@ -58,7 +58,13 @@ def show(
             found = departures.find_routes(route, day)
             stops = None if stop is None else departures.find_stops(stop, found)
             views = [
-                route_view(each, departures.boards(each, day, stops), exact=not overlap, effort=effort)
+                route_view(
+                    each,
+                    departures.boards(each, day, stops),
+                    {} if day else departures.service_days(each),
+                    exact=not overlap,
+                    effort=effort,
+                )
                 for each in found
             ]
         warn([*opened.encoding_warnings(), *departures.warnings()], str(feed))

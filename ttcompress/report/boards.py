@@ -1,7 +1,7 @@
 """A route's departures in plain words, each progression beside a small timeline."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import cycle
 
 from ttcompress.common.clock import duration, short_time
@@ -22,12 +22,16 @@ def route_list(routes: Sequence[Route]) -> View:
     return View(table(("Route", "Name", "Id", "Runs"), rows, text_columns=3))
 
 
-def route_view(route: Route, boards: Sequence[Board], *, exact: bool, effort: Effort) -> View:
+def route_view(
+    route: Route, boards: Sequence[Board], services: Mapping[str, str], *, exact: bool, effort: Effort
+) -> View:
     times = [
         time for board in boards for time in (*board.times, *(t for each in board.headways for t in each[:2]))
     ]
     timeline = _Timeline(min(times, default=0), max(times, default=0))
     sections = [paragraph(f"Route {route.title}", "bold")]
+    for name, days in services.items():
+        sections[0] += paragraph(f"service {name}: {days}", "dim")
     for board in boards:
         direction = f", direction {board.direction}" if board.direction else ""
         destination = max(sorted(board.destinations), key=board.destinations.__getitem__)

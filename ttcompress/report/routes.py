@@ -33,15 +33,15 @@ def route_savings(routes: Table, before: Tally, after: Tally, solved: Solved) ->
     def total(route: Column, amounts: Ints) -> list[int]:
         places = route.positions_in(ids)
         sums = np.bincount(places[places >= 0], amounts[places >= 0], len(ids))
-        return [int(amount) for amount in sums]
+        return sums.astype(np.int64).tolist()
 
-    counted = solved.counted()
-    set_routes = solved.labels["route_id"].take(np.array([owner for owner, _ in counted], np.int64))
+    owners, optimal = solved.counted()
+    set_routes = solved.labels["route_id"].take(owners)
     columns = [
         *(total(tally.route, tally.trips) for tally in (before, after)),
         *(total(tally.route, tally.rows) for tally in (before, after)),
-        total(set_routes, np.ones(len(counted), np.int64)),
-        total(set_routes, np.array([cover.optimal for _, cover in counted], np.int64)),
+        total(set_routes, np.ones(len(owners), np.int64)),
+        total(set_routes, optimal.astype(np.int64)),
     ]
     cells = (routes[name].texts() for name in ("route_id", "route_short_name", "route_long_name"))
     names = {

@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
 from ttcompress.common.clock import format_time
 from ttcompress.progressions import Cover
-from ttcompress.tables.arrays import Ints, to_arrow, to_ints
+from ttcompress.progressions.bulk import OwnedCovers
+from ttcompress.tables.arrays import Ints, Mask, to_arrow, to_ints
 from ttcompress.tables.table import Column, Table
 
 SCHEDULE_SCHEMA = pa.schema(
@@ -63,36 +65,32 @@ class Solved:
     """The owner and time of each departure that is a set of its own."""
     pinned: tuple[Ints, Ints]
 
-    def counted(self) -> list[tuple[int, Cover]]:
-        """The sets of three or more departures."""
-        return [
-            (owner, cover)
-            for owner, cover in self.covers
-            if len(cover.progressions) > 1 or cover.progressions[0].length > 2
-        ]
+    def counted(self) -> tuple[Ints, Mask]:
+        """The owner of each set of three or more departures, and whether its cover is proved optimal."""
+        return self._owned.owners[self._counts], self._owned.covers.optimal[self._counts]
 
     def proof(self) -> Proof:
-        covers = [cover for _, cover in self.counted()]
-        methods = Counter(cover.method for cover in covers if cover.optimal)
-        progressions = sum(len(cover.progressions) for cover in covers)
-        return Proof(
-            len(covers), dict(methods.most_common()), progressions, sum(c.lower_bound for c in covers)
-        )
+        covers, counts = self._owned.covers, self._counts
+        proved = np.bincount(self._methods[counts & covers.optimal], minlength=len(_METHODS)).tolist()
+        methods = +Counter(dict(zip(_METHODS, proved, strict=True)))
+        sums = (int(each[counts].sum()) for each in (covers.sizes, covers.lower_bound))
+        return Proof(int(counts.sum()), dict(methods.most_common()), *sums)
 
     def schedule(self) -> pa.Table:
-        solved = [
-            (owner, each.start, each.step, each.length, not cover.optimal, method, cover.lower_bound)
-            for owner, cover in self.covers
-            for method in [_METHODS.index(cover.method)]
-            for each in cover.progressions
-        ]
+        owners, covers = self._owned.owners, self._owned.covers
+        number, *progressions = covers.progressions
+        of_set = (~covers.optimal, self._methods, covers.lower_bound)
         blocks = [
-            np.array(solved, np.int32).reshape(-1, 7),
+            np.column_stack([owners[number], *progressions, *(each[number] for each in of_set)]).astype(
+                np.int32
+            ),
             _single_runs(*self.lone, "optimal", "greedy", 1),
             _single_runs(*self.pinned, "pinned", "", 0),
         ]
         rows = np.concatenate(blocks)
-        rows = rows[np.lexsort((rows[:, 1], self.patterns[rows[:, 0]]))]
+        rows = rows[
+            np.argsort((self.patterns[rows[:, 0]].astype(np.int64) << 32) + rows[:, 1], kind="stable")
+        ]
         owner, start, headway, length, status, method, bound = rows.T
         columns = [
             *(self.labels[name].take(owner).cells() for name in LABELS),
@@ -105,6 +103,20 @@ class Solved:
             to_arrow(bound),
         ]
         return pa.Table.from_arrays(columns, schema=SCHEDULE_SCHEMA)
+
+    @cached_property
+    def _owned(self) -> OwnedCovers:
+        return OwnedCovers.of(self.covers)
+
+    @cached_property
+    def _counts(self) -> Mask:
+        covers = self._owned.covers
+        return np.bincount(covers.progressions.owner, covers.progressions.length, len(covers)) > 2
+
+    @cached_property
+    def _methods(self) -> Ints:
+        covers = self._owned.covers
+        return np.array([_METHODS.index(method) for method, _ in covers.sources], np.int64)[covers.source]
 
 
 def exported(schedule: pa.Table | None) -> pa.Table:

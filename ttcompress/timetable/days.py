@@ -161,6 +161,11 @@ class Almanac(Generic[Key]):
         return np.unpackbits(rows, axis=1, count=len(self.first)).view(np.bool_)
 
 
+def unreadable_warnings(services: Mapping[str, Service]) -> list[str]:
+    causes = [row.cause for service in services.values() for row in service.unreadable]
+    return [f"{count(len(causes), 'calendar row')} cannot be read, first {cause}" for cause in causes[:1]]
+
+
 def iso(day: int) -> str:
     return date.fromordinal(day).isoformat()
 

@@ -15,6 +15,7 @@ from ttcompress.gtfs.calendar import read_services
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.times import seconds
 from ttcompress.tables.arrays import Ints, Mask
+from ttcompress.timetable.days import Almanac, unreadable_warnings
 from ttcompress.timetable.faults import find_faults
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.runs import Runs
@@ -54,6 +55,7 @@ class Departures:
         self.runs = Runs.of(self.timetable, feed.options.limits)
         self.route_of = self.timetable.trips.first("route_id")
         self.service_of = self.timetable.trips.first("service_id")
+        self.services = read_services(feed)
         stops = feed.table("stops.txt")
         self.stops = list(
             zip(*(stops[name].texts() for name in ("stop_id", "stop_name", "parent_station")), strict=True)
@@ -136,8 +138,16 @@ class Departures:
             boards.values(), key=lambda board: (board.direction, board.service, -len(board.times), board.stop)
         )
 
+    def service_days(self, route: Route) -> dict[str, str]:
+        """The route's services, each with its days in words."""
+        ids = sorted(set(self.service_of.take(self.route_of.where(route.route_id.__eq__)).texts()))
+        almanac = Almanac({name: self.services[name] for name in ids if name in self.services})
+        days = {name: almanac.days(almanac.slots_of([name])) for name in ids}
+        return {name: each.name() if each else "no date" for name, each in days.items()}
+
     def warnings(self) -> list[str]:
-        return [fault.warning for fault in find_faults(self.timetable, self.runs.windows)]
+        found = [fault.warning for fault in find_faults(self.timetable, self.runs.windows)]
+        return found + unreadable_warnings(self.services)
 
     def _calls(self, trips: Ints, stop_ids: set[str]) -> Ints:
         """The rows in which `trips` leave those stops. Nothing leaves from a trip's last row."""
@@ -152,8 +162,7 @@ class Departures:
     def _runs_on(self, day: date | None) -> Mask:
         if day is None:
             return np.ones(self.timetable.size, np.bool_)
-        services = read_services(self.feed)
-        return self.service_of.where(lambda name: name in services and services[name].runs_on(day))
+        return self.service_of.where(lambda name: name in self.services and self.services[name].runs_on(day))
 
 
 def _matching(wanted: str, rows: Sequence[Sequence[str]], complaint: str) -> list[int]:

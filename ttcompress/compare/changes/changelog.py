@@ -17,6 +17,7 @@ from ttcompress.compare.changes.runs.periods import Periods
 from ttcompress.compare.changes.runs.service import service_changes, usual_service
 from ttcompress.compare.changes.stops import MOVED, Stops
 from ttcompress.gtfs.feed import Feed
+from ttcompress.timetable.days import unreadable_warnings
 from ttcompress.timetable.faults import find_faults
 
 
@@ -84,7 +85,6 @@ def _warnings(edition: Edition) -> Iterator[str]:
     yield from (*edition.feed.encoding_warnings(), *edition.feed.doubts())
     for fault in find_faults(edition.timetable, edition.runs.windows):
         yield fault.warning.removesuffix("; the rows are kept as they are")
-    if causes := [row.cause for service in edition.services.values() for row in service.unreadable]:
-        yield f"{count(len(causes), 'calendar row')} cannot be read, first {causes[0]}"
+    yield from unreadable_warnings(edition.services)
     if names := sorted(edition.used_services - edition.services.keys()):
         yield f"no calendar has {count(len(names), 'service')} that trips name, first {quoted(names[0])}"
