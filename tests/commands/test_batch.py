@@ -103,6 +103,7 @@ def test_the_id_map_and_the_schedule_name_each_feed(catalogue):
     assert load("back.zip") == hourly(9)
 
 
+@pytest.mark.slow
 def test_resume_skips_only_what_is_still_right(catalogue):
     def skipped(*options):
         result = cli("run", "feeds", "-o", "out", "--resume", "--report", "all.json", *options)

@@ -97,3 +97,12 @@ def test_commands_load_only_what_they_need(arguments, unwanted):
     loaded = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert "typer" in loaded
     assert not loaded & unwanted
+
+
+def test_the_shell_completes_commands_and_options():
+    def completions(line):
+        words = {"COMP_WORDS": line, "COMP_CWORD": str(len(line.split()) - 1)}
+        return cli(env={"_TTCOMPRESS_COMPLETE": "complete_bash", **words}).stdout.split()
+
+    assert completions("ttcompress ver") == ["verify"]
+    assert completions("ttcompress run --comp") == ["--compact"]
