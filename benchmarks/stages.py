@@ -23,7 +23,7 @@ STAGES = {
     "build the tables": ("fold.folding", "Folding", "tables"),
     "compress and write": ("files.output", "Output", "write"),
     "check": ("pipeline.writing", "compare"),
-    "report": ("pipeline.compressing", "run_job"),
+    "report": ("batch.compressing", "run_job"),
 }
 
 

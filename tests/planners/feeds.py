@@ -93,6 +93,10 @@ GENERATED = {
     ),
 }
 
+GENERATED["stay-seated transfers"] = feed_of(
+    Line("ABC", every(30 * MINUTE, 6 * HOUR, 4)), Line("CDE", every(30 * MINUTE, 6 * HOUR + 11 * MINUTE, 4))
+) | {"transfers.txt": b"from_stop_id,to_stop_id,from_trip_id,to_trip_id,transfer_type\nC,C,t2,t6,4\n"}
+
 _ROWS = ((6 * HOUR, 7 * HOUR + MINUTE, 600), (8 * HOUR + 30, 8 * HOUR + 20 * MINUTE, 450))
 _WHOLE_HEADWAYS = ((6 * HOUR, 8 * HOUR, 600),)
 WITH_ROWS = feed_of(Line("ABC", [0], hop=200, rows=_ROWS), Line("CDE", [0], rows=_WHOLE_HEADWAYS))

@@ -7,7 +7,7 @@ import numpy as np
 from ttcompress.common.options import ESSENTIAL_COLUMNS
 from ttcompress.fold.groups import Groups
 from ttcompress.fold.plan import Layout
-from ttcompress.tables.arrays import Ints, Mask
+from ttcompress.tables.arrays import Ints, Mask, combine, first_of_each
 from ttcompress.tables.table import HIDDEN
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.patterns import ROUTE, SERVICE, STOPS, TIMES, Likeness
@@ -48,7 +48,9 @@ def unfolded_reasons(
     return {reason: number for reason, number in counts.items() if number}
 
 
-def drop_hints(timetable: Timetable, runs: Runs, likeness: Likeness, free: Mask, rows: int) -> list[Hint]:
+def drop_hints(
+    timetable: Timetable, runs: Runs, likeness: Likeness, patterns: Ints, free: Mask, rows: int
+) -> list[Hint]:
     """The optional columns whose dropping would save most, given that the output has `rows`."""
     present = dict.fromkeys(aspect.column for aspect in likeness.numbers)
     optional = [name for name in present if name not in ESSENTIAL_COLUMNS and HIDDEN not in name and name]
@@ -57,21 +59,22 @@ def drop_hints(timetable: Timetable, runs: Runs, likeness: Likeness, free: Mask,
         candidates.append(_PER_TRIP_COLUMNS)
 
     pinned_rows = int(timetable.row_counts[~free].sum())
-    pattern_count = _count(likeness.patterns(), free)
+    # One trip stands for each pattern, so most candidates cost next to nothing.
+    examples = first_of_each(patterns)
+    is_foldable = np.bincount(patterns[free], minlength=len(examples)) > 0
+    numbers = {aspect: each[examples] for aspect, each in likeness.numbers.items()}
     hints: list[Hint] = []
     for drop in candidates:
-        patterns = likeness.patterns(ignoring=drop)
-        if _count(patterns, free) > (1 - _WORTH_SAYING / 2) * pattern_count:
+        merged = combine(*(each for aspect, each in numbers.items() if aspect.column not in drop))
+        if np.count_nonzero(np.bincount(merged[is_foldable])) > (1 - _WORTH_SAYING / 2) * is_foldable.sum():
             continue
-        hint = Hint(drop, pinned_rows + _one_template_rows(Groups.of(timetable, runs, patterns, free)))
+        hint = Hint(
+            drop, pinned_rows + _one_template_rows(Groups.of(timetable, runs, merged[patterns], free))
+        )
         to_beat = min([rows, *(fewer.rows for fewer in hints if set(fewer.drop) < set(drop))])
         if hint.rows <= (1 - _WORTH_SAYING) * to_beat:
             hints.append(hint)
     return sorted(hints, key=lambda hint: hint.rows)[:_MOST_HINTS]
-
-
-def _count(patterns: Ints, free: Mask) -> int:
-    return int(np.count_nonzero(np.bincount(patterns[free])))
 
 
 def _one_template_rows(groups: Groups) -> int:

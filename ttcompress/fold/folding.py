@@ -105,7 +105,7 @@ class Folding:
         }
 
     def hints(self, rows: int) -> list[Hint]:
-        return drop_hints(self.timetable, self.runs, self.likeness, self.free, rows)
+        return drop_hints(self.timetable, self.runs, self.likeness, self.patterns, self.free, rows)
 
     @cached_property
     def _is_folded(self) -> Mask:
