@@ -184,6 +184,23 @@ def next_season_appended(town):
     town.add("a", "early", [at("06:00")])
 
 
+@planted(
+    ("dates", "", "covers 2026-01-05 to 2026-12-27, was 2026-01-05 to 2026-06-28"),
+    ("service", TWO, "weekdays: no longer runs (from 2026-06-29)"),
+)
+def route_left_out_of_the_next_season(town):
+    town.calendar["last"] = [*town.calendar["week"]]
+    for trip in town.find("b"):
+        trip["cells"]["service_id"] = "last"
+    for name in ("week", "sat", "sun"):
+        town.calendar[name][2] = "20261227"
+
+
+@planted(("dates", "", "covers 2026-01-05 to 2026-12-27, was 2026-01-05 to 2026-06-28"))
+def one_service_outlasts_the_rest(town):
+    town.calendar["sun"][2] = "20261227"
+
+
 @planted(("route added", "3", "added: Saturdays 2 runs"))
 def route_added(town):
     town.routes["c"] = {"route_short_name": "3", "route_type": "3"}

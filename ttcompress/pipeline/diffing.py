@@ -35,7 +35,7 @@ def diff(
 
 def find_changes(old: Path, new: Path, options: Options) -> Changelog:
     with ExitStack() as stack:
-        feeds = [open_feed(path, options, stack) for path in (old, new)]
+        feeds = [open_feed(path, options, stack, complete=False) for path in (old, new)]
         for feed in feeds:
             feed.check_columns()
         return changelog(*feeds)

@@ -71,8 +71,9 @@ def _named_trips(edition: Edition, operation: Operation, periods: Periods, side:
     if not {"transfers.txt", "translations.txt", "attributions.txt"}.isdisjoint(edition.feed.files):
         ids = edition.timetable.ids.texts()
         dates = {name: periods.bits(side, name) for name in set(operation.service_ids)}
+        edition.trip_dates = dict.fromkeys(filter(None, ids), 0)
         for trip, run in operation.trip_runs:
-            if ids[trip] not in edition.trip_dates:
+            if ids[trip] not in edition.names["trip"]:
                 route, origin = operation.routes[trip], run.journey.stops[0]
                 name = f"{short_time(run.start)} from {shown(origin)}\0{route}{origin}"
                 edition.names["trip"][ids[trip]] = name
@@ -82,6 +83,7 @@ def _named_trips(edition: Edition, operation: Operation, periods: Periods, side:
 
 
 def _warnings(edition: Edition) -> Iterator[str]:
+    yield from (f"the required file {name} is missing" for name in edition.feed.missing)
     yield from (*edition.feed.encoding_warnings(), *edition.feed.doubts())
     for fault in find_faults(edition.timetable, edition.runs.windows):
         yield fault.warning.removesuffix("; the rows are kept as they are")

@@ -12,6 +12,7 @@ from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.fields import FIELDS, field_of
 from ttcompress.gtfs.spelling import by_meaning
 from ttcompress.tables.table import Column, Table
+from ttcompress.timetable.days import Almanac
 from ttcompress.timetable.model import Timetable
 from ttcompress.timetable.runs import Runs
 
@@ -31,12 +32,20 @@ class Edition:
         self.timetable = Timetable.read(feed)
         self.runs = Runs.of(self.timetable, feed.options.limits)
         self.services = read_services(feed)
-        self.listed = np.flatnonzero((self.timetable.trips.counts > 0) & (self.timetable.stops.counts > 0))
-        """The trips that can run."""
-        service_ids = self.timetable.trips.first("service_id").take(self.listed)
-        self.used_services = set(service_ids.texts())
+        timed = (self.timetable.trips.counts > 0) & (self.timetable.stops.counts > 0)
+        service_ids = self.timetable.trips.first("service_id")
+        self.used_services = set(service_ids.take(timed).texts())
+        used = {name: service for name, service in self.services.items() if name in self.used_services}
+        almanac = Almanac(used)
+        days = almanac.days(almanac.slots_of(used))
+        self.covered = range(days.first, days.last + 1) if days else range(0)
+        """From the first to the last date on which a trip runs."""
+        self.unreadable = {name: service.unreadable for name, service in used.items() if service.unreadable}
+        running = {name for name in used if name in self.unreadable or almanac.slots_of([name]).any()}
+        self.listed = np.flatnonzero(timed & (service_ids.where(running.__contains__) | (not days)))
+        """The trips that may run: in a feed with no date at all, any."""
         self.trip_dates: dict[str, int] = {}
-        """For the trips that have names, a bit for each slot of the shared dates."""
+        """By trip_id, a bit for each slot of the shared dates."""
         self.names: dict[str, dict[str, Name]] = defaultdict(dict)
         """For each kind of id. They are filled in as the kinds are matched."""
 

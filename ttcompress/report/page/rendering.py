@@ -24,5 +24,5 @@ def _environment() -> jinja2.Environment:
         auto_reload=False,
     )
     environment.filters |= {"number": "{:,}".format}
-    environment.globals |= {"say": sentences, "byte_size": words.byte_size}
+    environment.globals |= {"say": sentences, "byte_size": words.byte_size, "count": words.count}
     return environment

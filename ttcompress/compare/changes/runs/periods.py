@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -38,29 +39,22 @@ class DayPair(NamedTuple):
 class Periods:
     def __init__(self, editions: Editions) -> None:
         """Also names the services, for the files that refer to them."""
-        self._used = [edition.used_services for edition in editions]
         services = {
             (side, name): service
             for side, edition in enumerate(editions)
             for name, service in edition.services.items()
         }
-        old, new = self.covered = [
-            _span(Almanac({name: each.services[name] for name in used & each.services.keys()}), used)
-            for each, used in zip(editions, self._used, strict=True)
-        ]
+        old, new = self.covered = [edition.covered for edition in editions]
         bounds = Service([Span(dates[0], dates[-1], _EVERY_DAY) for dates in self.covered if dates])
         self.almanac = Almanac(services | {_BOUNDS: bounds})
         self.shared = range(max(old.start, new.start), min(old.stop, new.stop))
         beyond = range(new.start, min(old.start, new.stop)), range(max(old.stop, new.start), new.stop)
         self._beyond = [Period(dates) for dates in beyond if dates and old]
-        self._undated = [
-            {name for name in used if not (old or new) or each.services.get(name, Service()).unreadable}
-            for each, used in zip(editions, self._used, strict=True)
-        ]
-        self._unreadable = [
-            {row for name in used for row in each.services.get(name, Service()).unreadable}
-            for each, used in zip(editions, self._used, strict=True)
-        ]
+        self._undated = [set(each.unreadable) if old or new else each.used_services for each in editions]
+        self._unreadable = [[row for rows in each.unreadable.values() for row in rows] for each in editions]
+        self._new_services = Counter(
+            editions[1].timetable.trips.first("service_id").take(editions[1].listed).texts()
+        )
         for side, edition in enumerate(editions):
             named = (
                 *edition.table("timeframes.txt")["service_id"].texts(),
@@ -128,8 +122,12 @@ class Periods:
                 if not len(before) or not len(after):
                     continue
                 was, now = self._typical(old, before), self._typical(new, after)
-                # Beside shared dates, only a timetable that they do not show is news.
-                if not len(both) or now not in {NO_RUNS, *(old[n] for n in before), *(new[n] for n in both)}:
+                # Beside shared dates, only a timetable that they do not show is news. That a route stops is
+                # none where most do, since one service often outlasts the rest.
+                seen = {*(old[n] for n in before), *(new[n] for n in both)}
+                is_whole = 2 * self._trips[after].max() > self._trips[before].max()
+                is_news = now not in seen if now else is_whole and any(new[n] for n in both)
+                if is_news or not len(both):
                     typical[was, now] += after.tolist()
             yield from (DayPair(period, slots, *pair) for pair, slots in typical.items())
         if any(self._undated):
@@ -140,6 +138,14 @@ class Periods:
         for weekday in range(7):
             slots = np.flatnonzero(covered & (self.almanac.weekday == weekday))
             yield self._typical(days, slots), slots.tolist()
+
+    @cached_property
+    def _trips(self) -> Ints:
+        """How many the new feed has in each slot."""
+        trips = np.zeros(len(self.almanac.first), np.int64)
+        for name, number in self._new_services.items():
+            trips[self.almanac.slots_of([(1, name)])] += number
+        return trips
 
     def _days(self, side: int, runs: RouteRuns) -> list[Day]:
         """For each slot."""
@@ -170,11 +176,6 @@ class Periods:
             starts[first] < starts[slot] + 7 * sizes[slot] - 6
             and starts[slot] < starts[last] + 7 * sizes[last] - 6
         )
-
-
-def _span(almanac: Almanac[str], services: Iterable[str]) -> range:
-    days = almanac.days(almanac.slots_of(services))
-    return range(days.first, days.last + 1) if days else range(0)
 
 
 def _span_words(dates: range) -> str:
