@@ -154,6 +154,17 @@ def test_a_killed_batch_resumes(catalogue):
     assert "4 feeds compressed and checked" in result.stdout
 
 
+@needs_posix
+def test_of_two_batches_for_the_same_outputs_the_later_fails_whole(catalogue):
+    with batch_stuck_on("stuck.zip", "feeds", "stuck.zip", "-o", "out"):
+        before = {path: path.stat().st_ino for path in Path("out").iterdir()}
+        same = cli("run", "feeds", "-o", "out", "--force")
+        assert (same.returncode, same.stdout) == (1, "")
+        assert "another run is writing it" in same.stderr
+        assert {path: path.stat().st_ino for path in Path("out").iterdir()} == before
+        assert cli("run", save(hourly(), "a.zip"), save(hourly(), "b.zip"), "-o", "out").returncode == 0
+
+
 def test_by_default_as_many_jobs_as_cores_and_memory_allow(monkeypatch):
     memory = psutil.virtual_memory()._replace(available=2**30)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: memory)

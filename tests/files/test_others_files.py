@@ -131,6 +131,7 @@ def test_an_input_of_links_is_never_written_through(link, command):
         "feed.zip -o y.json/out.zip --report y.json",
         "feed.zip -o y.zip --report y.zip/r.json",
         "feed.zip -o out --report out/extra.csv",
+        "feed.zip -o out --id-map out/ids.csv",
         "feed.zip other.zip -o y.json --report y.json",
         "feed.zip other.zip -o twins",
     ],

@@ -66,7 +66,11 @@ def check_target(target: Path, inputs: Iterable[Path], *, force: bool, folder: b
         if not os.path.lexists(final) or (folder and final.is_dir() and not any(final.iterdir())):
             return
         if final.is_dir() and not (folder and _holds_feed(final, final)):
-            raise OutputError(f"{target}: is a folder with other things in it; {_OTHER_PATH}")
+            if (other := min(final.iterdir(), default=None)) is None:
+                raise OutputError(f"{target}: is a folder; {_OTHER_PATH}")
+            raise OutputError(
+                f"{target}: is a folder with other things in it, such as {other.name}; {_OTHER_PATH}"
+            )
         if not final.is_dir() and (folder or not final.is_file()):
             raise OutputError(f"{target}: exists and is not a {'folder' if folder else 'regular file'}")
     except OSError as error:

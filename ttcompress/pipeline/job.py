@@ -49,6 +49,8 @@ class Job:
         # An archive is one file, so a folder means a place to put it.
         if output is None or (options.format == "ttc" and suffix != ".ttc"):
             output = (output or Path()) / (name + SUFFIXES[options.format])
+        if id_map:
+            check_distinct([("-o", output), ("--id-map", id_map)])
         return cls(name, source, output, options, force, id_map)
 
     @property
@@ -62,7 +64,6 @@ class Job:
 
     def check_targets(self) -> None:
         if self.id_map:
-            check_distinct([("-o", self.output), ("--id-map", self.id_map)])
             check_target(self.id_map, self.inputs, force=self.force)
         check_target(self.output, self.inputs, force=self.force, folder=self.writes_folder)
 
