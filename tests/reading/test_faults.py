@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import ttcompress
-from tests.support import edited, feed, fold, hourly, records, restored, save, zipped
+from tests.support import edited, feed, fold, hourly, load, records, restored, save, zipped
 
 HEADER = "trip_id,start_time,end_time,headway_secs,exact_times\n"
 
@@ -130,15 +130,20 @@ def test_a_feed_with_no_trips():
         ),
         (zipped({"bus.zip": zipped(hourly()), "rail.zip": zipped(hourly())}), "in bus.zip and rail.zip"),
         (zipped(hourly() | {"Stops.txt": b"stop_id\nx\n"}), "stops.txt and Stops.txt differ"),
-        (zipped(hourly() | {"../evil.txt": b"x"}), "points outside"),
+        (zipped(hourly() | {"../evil.txt": b"x"}), r"the member \.\./evil\.txt"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 @pytest.mark.parametrize("output", ["out.zip", "out.ttc", "out"])
 def test_an_unusable_feed_is_refused_with_its_cause(data, message, output, tmp_path):
-    if output == "out.ttc" and re.search("required|empty", message):
-        pytest.skip("an archive needs no valid feed")
     Path("feed.zip").write_bytes(data)
+    if (
+        output == "out.ttc"
+        and re.search("required|empty|more than one|bus.zip|differ", message)
+        and b"readme.md" not in data
+    ):
+        assert restored(files := load("feed.zip")) == files  # an archive needs no valid feed
+        return
     with pytest.raises(ttcompress.FeedError, match=f"^feed.zip: .*{message}"):
         ttcompress.compress("feed.zip", output)
     assert [path.name for path in tmp_path.iterdir()] == ["feed.zip"]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 from ttcompress.common.errors import LimitError, UsageError
 
 _FEWEST_RUNS, _RUNS_PER_ROW, _MOST_RUNS = 500_000, 50, 20_000_000
-_FEWEST_STOP_TIMES, _STOP_TIMES_PER_ROW = 1_000_000, 1_000
+_FEWEST_STOP_TIMES, _STOP_TIMES_PER_ROW = 600_000, 1_000
 
 
 @dataclass(frozen=True)

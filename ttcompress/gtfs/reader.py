@@ -81,7 +81,7 @@ class TableFile:
 
     def column_names(self) -> list[str]:
         """Reads no further than the header."""
-        if self.header is None:
+        if self.header is None and not self._seen_whole:
             small_chunks = partial(self.member.cut, _TITLE_ROOM) if self.member.cut else None
             self._decoding(lambda: next(self._batches(small_chunks), None))
         return self.header.names if self.header else []
@@ -144,6 +144,7 @@ class TableFile:
         header = self.header = find_header(text, marks) if marks else likeliest_header(text)
         self._check_columns(text)
         if header is None:
+            self._seen_whole = True
             return
         limits.check("columns", len(header.names), self.place)
         self._tidier = Tidier(header.delimiter, self._clues)

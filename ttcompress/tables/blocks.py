@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain, islice
 from typing import TypeVar
 
 import numpy as np
@@ -50,6 +51,13 @@ def _after_last_line_end(data: bytes, start: int, stop: int) -> int:
 
 def worked_ahead(work: Callable[[bytes], Result], blocks: Iterable[bytes]) -> Iterator[tuple[bytes, Result]]:
     """Each block with its result, in order. Threads do the work while the next blocks are inflated."""
+    blocks = iter(blocks)
+    first_two = list(islice(blocks, 2))
+    if len(first_two) < 2:  # most files, which are not worth a thread
+        yield from ((block, work(block)) for block in first_two)
+        return
+    blocks = chain(first_two, blocks)
+    del first_two
     pending: deque[tuple[bytes, Future[Result]]] = deque()
     with ThreadPoolExecutor(_THREADS) as threads:
         for block in blocks:

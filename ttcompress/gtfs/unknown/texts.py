@@ -30,7 +30,8 @@ def named_in_text(text: bytes, ids: Ids) -> Mask:
     """The unmistakable ids that stand anywhere in it, and any id after a key such as `"tripId":`."""
     key = rf"(?i)(?:{ids.kind}|record|object|entity)[_-]?(?:id|ref)s?"
     keyed = re.findall(rf"""{key}["']?\s*[:=>]\s*(\[[^\]]*|"[^"]*|[^\s,<}}]+)""".encode(), text)
-    return (_words_in(text, ids) & ids.unmistakable) | _words_in(b"\n".join(keyed), ids)
+    named = _words_in(text, ids)
+    return (named & ids.unmistakable) | _words_in(b"\n".join(keyed), ids) if named.any() else named
 
 
 def _words_in(text: bytes, ids: Ids) -> Mask:
