@@ -9,32 +9,30 @@ Where that limit never cuts in, the search is exhaustive.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ttcompress.progressions.bulk.chains import Chains, counting
+from ttcompress.progressions.bulk.chains import Chains
 from ttcompress.progressions.bulk.greedy import paired
 from ttcompress.progressions.bulk.model import Progressions, Sets
-from ttcompress.progressions.bulk.prices import HALF, WHOLE
+from ttcompress.progressions.bulk.parts import RUNG, Bits, Parts, affordable_parts, bits_of_values, sorted_by
+from ttcompress.progressions.bulk.prices import WHOLE
 from ttcompress.tables.arrays import Ints, Mask, changes, offsets_from, ranges
 
 MOST_VALUES = 128
 MOST_SETS = 2**10
-MOST_OPTIONS = 2**20  # in one level, for all sets together
-
-_Bits = NDArray[np.uint64]
-"""Masks: a row for their first 64 values, and another for the next."""
+MOST_OPTIONS = 2**18  # in one level, for all sets together
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
-class _Options(NamedTuple):
-    """The parts that a solution could use, by first value and then by waste."""
+class _States(NamedTuple):
+    """By set, those with most slack first."""
 
-    first: Ints
-    second: Ints
-    length: Ints
-    waste: Ints
-    bits: _Bits
+    owner: Ints
+    slack: Ints
+    left: Bits
+
+    def take(self, chosen: Ints) -> "_States":
+        return _States(self.owner[chosen], self.slack[chosen], self.left.take(chosen, 1))
 
 
 class _Level(NamedTuple):
@@ -50,112 +48,85 @@ def sweep(sets: Sets, chains: Chains, prices: Ints, most: Ints, width: int) -> t
     Also says for which sets the search was exhaustive. `width` is the options for each set and level.
     """
     slack = most * WHOLE - sets.totals(prices)
-    value_bits = _value_bits(sets)
-    options = _options(sets, chains, prices, slack, value_bits)
-    ladder = options.first * 2 * WHOLE + options.waste
+    value_bits = bits_of_values(sets)
+    options = affordable_parts(sets, chains, prices, slack, value_bits)
+    ladder = options.first * RUNG + options.waste
     first_option = offsets_from(np.bincount(options.first, minlength=len(prices)))
 
-    owner, left = np.arange(len(sets)), np.add.reduceat(value_bits, sets.bounds[:-1], axis=1)
-    exhaustive = np.ones(len(sets), np.bool_)
-    best_slack, best_depth, best_state = np.full((3, len(sets)), -1)
-    levels: list[_Level] = []
-    while len(owner):
-        smallest = sets.bounds[owner] + _lowest(left) % (64 * len(left))
-        counts = np.searchsorted(ladder, smallest * 2 * WHOLE + np.minimum(slack, WHOLE), "right")
-        counts -= first_option[smallest]
-        done = np.flatnonzero(~left.any(axis=0))
-        counts[done] = 0
-        done = done[np.lexsort((-slack[done], owner[done]))]
-        done = done[changes(owner[done]) & (slack[done] > best_slack[owner[done]])]
-        best_slack[owner[done]], best_depth[owner[done]], best_state[owner[done]] = (
-            slack[done],
-            len(levels),
-            done,
-        )
+    states = _States(np.arange(len(sets)), slack, np.add.reduceat(value_bits, sets.bounds[:-1], axis=1))
+    exhaustive, solutions = np.ones(len(sets), np.bool_), _Solutions(len(sets))
+    while len(states.owner):
+        goes_on = states.left.any(axis=0)
+        solutions.note(states, np.flatnonzero(~goes_on))
+        smallest = sets.bounds[states.owner] + _lowest(states.left) * goes_on
+        affordable = np.searchsorted(ladder, smallest * RUNG + np.minimum(states.slack, WHOLE), "right")
+        counts = (affordable - first_option[smallest]) * goes_on
 
         before = np.cumsum(counts) - counts
-        beyond = before - np.maximum.accumulate(before * changes(owner)) >= width
-        exhaustive[owner[beyond & (counts > 0)]] = False
+        beyond = before - np.maximum.accumulate(before * changes(states.owner)) >= width
+        exhaustive[states.owner[beyond & (counts > 0)]] = False
         counts[beyond] = 0
 
-        parent, option = np.repeat(np.arange(len(owner)), counts), ranges(first_option[smallest], counts)
-        fits = np.flatnonzero(~(options.bits.take(option, 1) & (~left).take(parent, 1)).any(axis=0))
-        parent, option = parent[fits], option[fits]
-        owner, slack = owner[parent], slack[parent] - options.waste[option]
-        left = left.take(parent, 1) ^ options.bits.take(option, 1)
-        kept = _distinct(owner, slack, left)
-        owner, slack, left = owner[kept], slack[kept], left.take(kept, 1)
-        levels.append(_Level(parent[kept].astype(np.int32), option[kept]))
-    return _partitions(sets, options, levels, best_depth, best_state), exhaustive
+        states, level = _children(states, options, first_option[smallest], counts)
+        solutions.levels.append(level)
+    return _partitions(sets, options, solutions.options_taken()), exhaustive
 
 
-def _value_bits(sets: Sets) -> _Bits:
-    word, bit = np.divmod(np.arange(len(sets.values)) - sets.bounds[sets.owner], 64)
-    bits = np.zeros((word.max() + 1, len(word)), np.uint64)
-    bits[word, np.arange(len(word))] = np.uint64(1) << bit.astype(np.uint64)
-    return bits
+def _children(states: _States, options: Parts, first: Ints, counts: Ints) -> tuple[_States, _Level]:
+    """Each state tries `counts` options from its `first` on."""
+    parent, option = np.repeat(np.arange(len(counts), dtype=np.int32), counts), ranges(first, counts)
+    fits = np.flatnonzero(~(options.bits.take(option, 1) & (~states.left).take(parent, 1)).any(axis=0))
+    parent, option = parent[fits], option[fits]
+    owner, slack, left = states.take(parent)
+    children = _States(owner, slack - options.waste[option], left ^ options.bits.take(option, 1))
+    kept = _distinct(children)
+    return children.take(kept), _Level(parent[kept], option[kept])
 
 
-def _lowest(masks: _Bits) -> Ints:
+class _Solutions:
+    """For each set, the finished state with most slack, and the levels that lead to it."""
+
+    def __init__(self, count: int) -> None:
+        self.levels: list[_Level] = []
+        self._slack, self._depth, self._state = np.full((3, count), -1)
+
+    def note(self, states: _States, finished: Ints) -> None:
+        finished = finished[np.lexsort((-states.slack[finished], states.owner[finished]))]
+        owner, slack = states.owner[finished], states.slack[finished]
+        better = changes(owner) & (slack > self._slack[owner])
+        self._slack[owner[better]] = slack[better]
+        self._depth[owner[better]] = len(self.levels)
+        self._state[owner[better]] = finished[better]
+
+    def options_taken(self) -> Ints:
+        state = self._state.copy()
+        taken: list[Ints] = [np.zeros(0, np.int32)]
+        for depth in reversed(range(self._depth.max())):
+            walking = self._depth > depth
+            taken.append(self.levels[depth].option[state[walking]])
+            state[walking] = self.levels[depth].parent[state[walking]]
+        return np.concatenate(taken)
+
+
+def _lowest(masks: Bits) -> Ints:
     """The number of zeros below each mask's lowest bit."""
     zeros = np.bitwise_count((masks - np.uint64(1)) & ~masks)
     return zeros[0] if len(masks) == 1 else zeros[0] + (zeros[0] == 64) * zeros[1]
 
 
-def _options(sets: Sets, chains: Chains, prices: Ints, slack: Ints, value_bits: _Bits) -> _Options:
-    """Every stretch of a chain, and every single value, whose waste fits its set's slack."""
-    paid = offsets_from(prices[chains.members])
-    chain, skipped = counting(chains.lengths - 2)
-    head = chains.bounds[chain] + skipped
-    # Prices are not negative, so the stretches from a head that pay enough are those past some length.
-    enough = paid[head] + WHOLE - slack[sets.owner[chains.members[head]]]
-    useful = np.flatnonzero(paid[chains.bounds[chain + 1]] >= enough)
-    chain, head = chain[useful], head[useful]
-    shortest = np.maximum(np.searchsorted(paid, enough[useful]), head + 3)
-    kind, longer = counting(chains.bounds[chain + 1] + 1 - shortest)
-    head, stop = head[kind], shortest[kind] + longer
-
-    seen = np.zeros((len(value_bits), len(paid)), np.uint64)
-    np.cumsum(value_bits.take(chains.members, 1), axis=1, out=seen[:, 1:])
-    singles = np.arange(len(prices))
-    first = np.concatenate([chains.members[head], singles])
-    waste = np.concatenate([WHOLE - (paid[stop] - paid[head]), HALF - prices])
-    order = _sorted_by(first * 2 * WHOLE + waste)
-    return _Options(
-        first[order],
-        np.concatenate([chains.members[head + 1], singles])[order],
-        np.concatenate([stop - head, np.ones_like(singles)])[order],
-        waste[order],
-        np.hstack([seen.take(stop, 1) - seen.take(head, 1), value_bits]).take(order, 1),
-    )
-
-
-def _distinct(owner: Ints, slack: Ints, left: _Bits) -> Ints:
+def _distinct(states: _States) -> Ints:
     """The states by set, those with most slack first, and without most repeats."""
+    owner, slack, left = states
     digest = (left.sum(axis=0) * _MIXER >> np.uint64(54)).astype(np.int64)
-    order = _sorted_by((owner << 18 | np.maximum(4 * WHOLE - 1 - slack, 0)) << 10 | digest)
+    order = sorted_by((owner << 18 | np.maximum(4 * WHOLE - 1 - slack, 0)) << 10 | digest)
     differs = changes(owner[order]) | changes(slack[order])
     for word in left:
         differs |= changes(word[order])
     return order[differs]
 
 
-def _sorted_by(keys: Ints) -> Ints:
-    """A stable order, which is several times quicker to get from sorting values than from argsort."""
-    shift = len(keys).bit_length()
-    return np.sort(keys << shift | np.arange(len(keys))) & ((1 << shift) - 1)
-
-
-def _partitions(
-    sets: Sets, options: _Options, levels: list[_Level], depth: Ints, state: Ints
-) -> Progressions:
-    """Walk back from each set's final `state`, which is at `depth`."""
-    steps: list[Ints] = [np.zeros(0, np.int32)]
-    for number in reversed(range(depth.max())):
-        walking = depth > number
-        steps.append(levels[number].option[state[walking]])
-        state[walking] = levels[number].parent[state[walking]]
-    first, second, length = (column[np.concatenate(steps)] for column in options[:3])
+def _partitions(sets: Sets, options: Parts, taken: Ints) -> Progressions:
+    first, second, length = (column[taken] for column in options[:3])
     long = length > 1
     return Progressions.joined(
         [sets.progressions(first[long], second[long], length[long]), paired(sets, np.sort(first[~long]))]
