@@ -14,6 +14,8 @@ from ttcompress.tables.arrays import Ints, first_of_each, number_sequences, rang
 MOST_VALUES = 20_000
 """A larger set is only cut into stretches. Even a train a minute makes a set of under 2,000."""
 
+_FEW_PROGRESSIONS = 8  # with more, the portfolio needs max effort to settle what the search could not
+
 
 def cover_sets(sets: Sets, *, exact: bool, effort: Effort, helpers: Executor | None = None) -> Covers:
     """A set's cover depends neither on the other sets nor on `helpers`.
@@ -36,9 +38,8 @@ def cover_sets(sets: Sets, *, exact: bool, effort: Effort, helpers: Executor | N
 def _cover_shapes(shapes: Sets, exact: bool, effort: Effort, helpers: Executor | None) -> Covers:
     progress = Progress(shapes)
     searched = narrow(shapes, progress, exact=exact, effort=effort)
-    # What the search has given up on, the portfolio rarely settles unless it has time for long proofs.
-    hopeful = (shapes.sizes <= MOST_VALUES) & (~searched | (effort == "max"))
-    numbers = np.flatnonzero(progress.is_open & hopeful).tolist()
+    hopeful = ~searched | (progress.size <= _FEW_PROGRESSIONS) | (effort == "max")
+    numbers = np.flatnonzero(progress.is_open & hopeful & (shapes.sizes <= MOST_VALUES)).tolist()
     covers = cover_each([shapes[number] for number in numbers], exact=exact, effort=effort, helpers=helpers)
     for number, cover in zip(numbers, covers, strict=True):
         progress.offer(number, cover)
