@@ -10,7 +10,7 @@ import pytest
 
 import ttcompress
 from tests.reports.examples import full_report
-from tests.support import FIXTURES, HOSTILE, HOUR, TOWN, cli, feed, hostile, invoke, records, save
+from tests.support import FIXTURES, HOSTILE, HOUR, LAKE, TOWN, cli, feed, hostile, invoke, records, save
 from ttcompress.report.files import save_reports
 from ttcompress.report.json_view import load_reports, to_json
 
@@ -66,6 +66,20 @@ def test_a_table_has_the_bound_and_the_best_next_step():
         "try_next_bytes_estimate",
     )
     assert [row[name] for name in names] == ["1000", "800", "12", "1.5", "'--format ttc", "12345"]
+
+
+def test_a_new_report_has_each_field_of_version_1_in_the_same_form():
+    def form(value):
+        if isinstance(value, dict):
+            return {
+                key: form(item)
+                for key, item in value.items()
+                if key not in ("unfolded", "optimal_by_method", "hints", "warnings")
+            }
+        return {"item": form(value[0])} if isinstance(value, list) and value else type(value)
+
+    new = json.loads(to_json([ttcompress.compress(LAKE)]))
+    assert holds(form(new), form(json.loads(VERSION_1.read_text())))
 
 
 def test_the_version_1_fixture_opens_whole():

@@ -6,7 +6,7 @@ from itertools import cycle
 
 from ttcompress.common.clock import duration, short_time
 from ttcompress.common.options import Effort
-from ttcompress.common.words import count
+from ttcompress.common.words import count, listed
 from ttcompress.progressions import Progression, cover
 from ttcompress.report.layout import Style, View, paragraph, spaced, styled, table
 from ttcompress.timetable.departures import Board, Route
@@ -14,6 +14,7 @@ from ttcompress.timetable.departures import Board, Route
 _WORDS = 30  # columns, at least
 _CELLS = 36
 _MARKS = 6
+_MOST_TIMES = 12
 _COLOURS: tuple[Style, ...] = ("cyan", "magenta", "green", "yellow", "blue", "red")
 
 
@@ -86,6 +87,6 @@ def _board_view(board: Board, timeline: _Timeline, exact: bool, effort: Effort) 
             "dim",
         )
     if doubled := sorted(time for time, runs in Counter(board.times).items() if runs > 1):
-        yield styled(f"More than one run at {', '.join(map(short_time, doubled))}", "dim")
+        yield styled(f"More than one run at {listed([*map(short_time, doubled)], _MOST_TIMES)}", "dim")
     if board.untimed:
         yield styled(f"{count(board.untimed, 'run')} with no stated time here", "dim")

@@ -1,6 +1,7 @@
 """Reports as JSON, and back. docs/reports.md specifies the format."""
 
 import json
+import sys
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, is_dataclass, replace
@@ -42,6 +43,11 @@ def as_dict(report: Report) -> dict[str, Any]:
     data = {"status": report.status, **_plain(report.without_schedules())}
     data["routes"] = data.pop("route_savings")
     del data["schedule_table"]
+    if report.options.limits.runs is None:  # readers of version 1 expect a number, so they get its ceiling
+        data["options"]["limits"] |= {
+            "runs": report.options.limits.for_rows(sys.maxsize).runs,
+            "runs_scale": True,
+        }
     data["schedule"] = None if report.schedule_table is None else _schedule_lists(report.schedule_table)
     data["timelines"] = None if report.timelines is None else _coded_columns(report.timelines)
     return data
@@ -51,6 +57,9 @@ def from_dict(data: dict[str, Any]) -> Report:
     """Raises ValueError, TypeError, KeyError or OverflowError if `data` is no report."""
     tables = {"schedule_table": None, "timelines": None}
     report: Report = _typed(Report, data | tables | {"route_savings": data["routes"]})
+    if data["options"].get("limits", {}).get("runs_scale"):
+        options = replace(report.options, limits=replace(report.options.limits, runs=None))
+        report = replace(report, options=options)
     return replace(
         report,
         schedule_table=_schedule_from(data["schedule"]) if data["schedule"] else None,

@@ -1,5 +1,7 @@
 """Add a feed's trips, rows and sets up by route."""
 
+from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +26,12 @@ class Tally(NamedTuple):
 
     def size(self, byte_count: int) -> Size:
         return Size(byte_count, int(self.trips.sum()), int(self.rows.sum()))
+
+
+def titles(routes: Sequence[RouteSaving]) -> dict[str, str]:
+    """By route_id. Namesakes come with their ids."""
+    uses = Counter(route.name for route in routes)
+    return {each.route_id: each.name + f" ({each.route_id})" * (uses[each.name] > 1) for each in routes}
 
 
 def route_savings(routes: Table, before: Tally, after: Tally, solved: Solved) -> list[RouteSaving]:

@@ -6,6 +6,7 @@ from ttcompress.common.words import byte_size
 from ttcompress.report import sentences
 from ttcompress.report.layout import Style, View, paragraph, spaced, table
 from ttcompress.report.model import Report, Size
+from ttcompress.report.routes import titles
 from ttcompress.report.schedule import Proof
 
 _TOP = 5  # files or routes
@@ -68,10 +69,14 @@ def _gtfs_sections(report: Report) -> Iterator[list[str]]:
         ("What each step saved", "Estimate"),
         [(step, sentences.rough_size(saved)) for step, saved in steps.items() if saved],
     )
+    names = titles(report.route_savings)
     routes = [route for route in report.route_savings if route.rows_saved > 0][:_TOP]
     yield _section(
         ("Routes that saved most", "Rows", "After", ""),
-        [sentences.count_figure(route.name, route.rows_before, route.rows_after) for route in routes],
+        [
+            sentences.count_figure(names[route.route_id], route.rows_before, route.rows_after)
+            for route in routes
+        ],
     )
     yield _section(
         ("Why trips stayed unfolded", "Trips"),

@@ -1,7 +1,7 @@
 """Which route became which, by name and by the stops that it serves."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
@@ -55,7 +55,8 @@ class Routes:
                     self._stops[side][route] = set().union(*(served[each] for each in ids))
         self._trusts_ids = keeps_ids(self.groups, lambda a, b: a[:2] == b[:2] or self._overlap(a, b) >= 0.5)
         self.pairs = matched(self.groups[0], self.groups[1], self._clues, self._likeness)
-        give_names(editions, "route", self.groups, self.pairs, _Route.title)
+        self._uses = Counter(each.title("") for old, new in self.pairs if (each := new or old))
+        give_names(editions, "route", self.groups, self.pairs, self._title)
 
     def changes(self) -> Iterator[tuple[Name, list[Change]]]:
         """Every route in the order of its name, with what became of it apart from its runs."""
@@ -78,6 +79,11 @@ class Routes:
             if was != now:
                 words = cell_change(_FILE, column, was, now)
                 yield Change("route changed", words, title, old=shown(was), new=shown(now))
+
+    def _title(self, route: _Route, route_id: str) -> str:
+        """Namesakes come with their ids."""
+        name = route.title("")
+        return f"{name} ({route_id})" if name and self._uses[name] > 1 else name or route_id
 
     def _name(self, side: int, route: _Route | None) -> Name:
         assert route is not None

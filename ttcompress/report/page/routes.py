@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from ttcompress.common.words import printable
 from ttcompress.report.model import Report
+from ttcompress.report.routes import titles
 from ttcompress.report.timelines import COLUMNS, service_from
 from ttcompress.timetable.days import Almanac
 
@@ -21,7 +22,7 @@ def route_data(report: Report) -> list[dict[str, Any]]:
         lanes, dates = _from_timelines(report.timelines)
     else:
         lanes, dates = _from_schedule(report.schedule_table), {}
-    kinds = _KindsOfDay(dates)
+    kinds, names = _KindsOfDay(dates), titles(report.route_savings)
     routes = []
     for route in report.route_savings:
         # Services with equal lanes are one, so that equal days are too.
@@ -29,7 +30,7 @@ def route_data(report: Report) -> list[dict[str, Any]]:
         numbers = {each: number for number, each in enumerate(dict.fromkeys(own.values()))}
         routes.append(
             {
-                "name": printable(route.name),
+                "name": printable(names[route.route_id]),
                 "rows": [route.rows_before, route.rows_after],
                 "trips": route.trips_before,
                 "sets": [route.sets, route.sets_optimal],

@@ -1,5 +1,6 @@
 """Compare a route's runs on two days. A *board* is what leaves one stop in one direction."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -16,6 +17,8 @@ from ttcompress.compare.changes.runs.headways import (
 from ttcompress.compare.changes.runs.journeys import Journey, Run
 from ttcompress.compare.changes.runs.periods import Day
 from ttcompress.compare.changes.runs.summing import summed_up
+
+_NEIGHBOURS = 8  # on each side, among which a run seeks the one whose place it took
 
 
 class Board(NamedTuple):
@@ -145,12 +148,17 @@ class Boards:
             was, now = (" ".join(map(short_time, times)) for times in (edit.old, edit.new))
             yield Difference("departures", edit.words, was, now, edit.which)
         additions = Counter(time for edit in found if not edit.old for time in edit.new)
+        starts = [run.start for run in went]
         for run in came if went else []:
             if additions[run.start] > 0:
                 additions[run.start] -= 1
                 continue
-            reach = max(NEARBY, min(abs(old.start - run.start) for old in went))
-            nearby = [old for old in went if abs(old.start - run.start) <= reach]
+            place = bisect_left(starts, run.start)
+            reach = max(
+                NEARBY, min(abs(start - run.start) for start in starts[max(place - 1, 0) : place + 1])
+            )
+            around = went[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS]
+            nearby = [old for old in around if abs(old.start - run.start) <= reach]
             alike = [old for old in nearby if old.journey.stops == run.journey.stops] or nearby
             matches.append((min(alike, key=lambda old: self._unlikeness(old, run)), run))
 

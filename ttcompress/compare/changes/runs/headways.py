@@ -14,6 +14,7 @@ NEARBY = 30 * 60
 """A departure that goes and one that comes, no further apart than this, are one that moved."""
 _LONGEST_HEADWAY = 2 * 3600
 MOST_CLAUSES = 3  # in one sentence; more are summed up
+_MOST_SOLVED = 500  # departures
 _MOST_TIMES = 6  # listed one by one
 
 
@@ -107,7 +108,7 @@ def _progressions(times: Sequence[int]) -> list[Progression]:
             found.append(Progression(own.start, own.step, len(own)))
             said = own[-1]
     clauses = len(times) - sum(each.length - 1 for each in found)
-    if clauses <= MOST_CLAUSES or len(times) <= _MOST_TIMES:
+    if clauses <= MOST_CLAUSES or not _MOST_TIMES < len(times) <= _MOST_SOLVED:
         return found
     solved = [each for each in cover(times, exact=True, effort="fast").progressions if each.length > 2]
     return solved if len(times) - sum(each.length - 1 for each in solved) < clauses else found
