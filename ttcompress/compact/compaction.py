@@ -35,7 +35,8 @@ class Parts:
         services, lines = Services(feed), Lines(feed.table(SHAPES, keep=True))
         self.roles = Roles(feed, timetable, self.runs, services, lines)
         held = timetable.trips.table.take(self.roles.held[timetable.trips.trip])
-        self.services = ServiceNames(feed, services, held["service_id"])
+        idle = timetable.trips.first("service_id").take(self.roles.idle & ~self.roles.gone)
+        self.services = ServiceNames(feed, services, Column.concat([held["service_id"], idle]))
         self.shapes = Shapes(feed, lines, timetable, ~self.roles.gone, held["shape_id"])
         self.blocks = Namespace(feed, "block", timetable.trips.first("block_id").values, held["block_id"])
 

@@ -32,9 +32,9 @@ class Roles:
         self.names = Namespace(feed, "trip", timetable.ids.values, timetable.ids.take(self.held))
         self.apart = self.held | self.names.named
         """They merge with nothing."""
-        never = timetable.trips.first("service_id").where(lambda name: services.dates.get(name) == 0)
-        self.gone = never & ~self.apart
-        """They run on no date."""
+        self.idle = timetable.trips.first("service_id").where(lambda name: not services.dates.get(name))
+        """They run on no date that is known."""
+        self.gone = self.idle & ~self.apart
 
         profile = feed.options.profile
         self.pins = find_pins(timetable, runs, self.faults, named_by_place(self.names.references), profile)
@@ -76,5 +76,5 @@ def _dangling(timetable: Timetable, services: Services, lines: Lines) -> Iterato
         if rows.any():
             first, what = int(rows.argmax()), f"undefined or unreadable {kind}"
             place = f"first at trips.txt line {trips.table.line(first)} ({trouble(column[first])})"
-            warning = f"{what}: {count(int(rows.sum()), 'trip')}, {place}; --compact keeps them as they are"
+            warning = f"{what}: {count(int(rows.sum()), 'trip')}, {place}; --compact cannot merge them"
             yield Fault(what, trips.trips_with(rows), warning)

@@ -3,7 +3,7 @@
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.fields import Kind, field_of
 from ttcompress.gtfs.spelling import by_meaning, shortest_numbers
-from ttcompress.tables.table import Column, Table
+from ttcompress.tables.table import HIDDEN, Column, Table
 
 # The spec asks for as many decimals as the currency has.
 _MONEY = ("amount", "price")
@@ -14,12 +14,18 @@ _ALL_OR_NONE = "timepoint"
 def shortest(table: Table) -> Table:
     """Without needless digits, and without columns that say nothing."""
     columns = {}
+    keeps_all = counts_on_positions(table)
     for name, column in table.columns.items():
         used = column.compacted() if len(column.codes) < len(column.values) else column
         meaning = by_meaning(table.name, name, used)
-        if meaning.filled().any() or _must_stand(table, name):
+        if keeps_all or meaning.filled().any() or _must_stand(table, name):
             columns[name] = _spelled(table.name, name, used, meaning)
-    return Table(table.name, columns)
+    return Table(table.name, columns) if columns else table
+
+
+def counts_on_positions(table: Table) -> bool:
+    """Whether it has cells that only their places tell apart: under no name, or under a repeated one."""
+    return any(not name or HIDDEN in name for name in table.columns)
 
 
 def _must_stand(table: Table, name: str) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ttcompress.common.clock import format_time
 from ttcompress.compact.merging import Merging
+from ttcompress.compact.spelling import counts_on_positions
 from ttcompress.compact.templates import Templates
 from ttcompress.gtfs import spec
 from ttcompress.tables.arrays import Ints, first_of_each, ranges
@@ -58,6 +59,7 @@ class NewTrips:
         sequence = replaced(stop_times["stop_sequence"], dense, numbers)
         # What changes from trip to trip goes first, so that the rest of a row repeats in one piece.
         first = {name: stop_times[name] for name in ("trip_id", *spec.STOP_CLOCKS) if name in stop_times}
+        first = {} if counts_on_positions(stop_times) else first
         stop_times = Table(spec.STOP_TIMES, {**first, **stop_times.columns, "stop_sequence": sequence})
         return [stop_times, trips.replacing(new), self._frequencies()]
 
@@ -77,9 +79,8 @@ class NewTrips:
             Column.formatted(headway, str),
             Column.constant("1", len(order)),
         )
-        return Table.concat(
-            [Table(spec.FREQUENCIES, dict(zip(spec.FREQUENCY_COLUMNS, cells, strict=True))), old]
-        )
+        new = Table(spec.FREQUENCIES, dict(zip(spec.FREQUENCY_COLUMNS, cells, strict=True)))
+        return Table.concat([old, new]) if len(old) else new
 
     def _stop_lists(self, merging: Merging) -> Ints:
         """Each trip's stops ranked as words in a dictionary, where variants of a line are neighbours."""

@@ -86,7 +86,7 @@ class _Writer:
         if is_no_table(self.feed, table.name):
             self._copy(table.name)
         elif len(table) or any(table.name in names for names in spec.REQUIRED_FILES):
-            self.tables[table.name] = shortest(table)
+            self.tables[table.name] = table if table.name in CALENDAR_FILES else shortest(table)
             self._add(as_member(self.tables[table.name]))
 
     def carry(self, name: str) -> None:

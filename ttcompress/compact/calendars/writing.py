@@ -43,10 +43,11 @@ def calendar_tables(
         "date": Column.formatted(np.concatenate([np.zeros(0, np.int32), *days]), _spelled),
         "exception_type": Column.of(["1", "2"]).take(kind),
     }
-    return [
-        Table.concat([Table(old.name, new), old.take(old["service_id"].where(copied.__contains__))])
-        for old, new in zip(services.tables, (weekly, exceptions), strict=True)
-    ]
+    tables = []
+    for old, columns in zip(services.tables, (weekly, exceptions), strict=True):
+        kept, new = old.take(old["service_id"].where(copied.__contains__)), Table(old.name, columns)
+        tables.append(Table.concat([kept, new]) if len(kept) and len(new) else kept if len(kept) else new)
+    return tables
 
 
 def _spelled(day: int) -> str:
