@@ -8,7 +8,7 @@ import pytest
 import ttcompress
 from tests.support import SHARED, cli, error_codes, load, needs_shared, save
 
-pytestmark = needs_shared
+pytestmark = [needs_shared, pytest.mark.slow]
 INDEX = SHARED / "feeds" / "feeds.tsv"
 RECORDED = list(csv.DictReader(INDEX.read_text().splitlines(), delimiter="\t")) if INDEX.exists() else []
 each_feed = pytest.mark.parametrize("recorded", RECORDED, ids=lambda recorded: recorded["name"])
@@ -29,6 +29,16 @@ def folded(tmp_path_factory):
 @pytest.fixture(scope="module")
 def dropped(tmp_path_factory):
     return batch(tmp_path_factory.mktemp("dropped"), "--drop", "block_id", "--drop", "trip_short_name")
+
+
+@pytest.fixture(scope="module")
+def compacted(tmp_path_factory):
+    return batch(tmp_path_factory.mktemp("compacted"), "--compact")
+
+
+@pytest.fixture(scope="module")
+def thinned(tmp_path_factory):
+    return batch(tmp_path_factory.mktemp("thinned"), "--compact", "--shape-tolerance", 1)
 
 
 @pytest.fixture(scope="module")
@@ -53,12 +63,22 @@ def test_rows_meet_their_targets(recorded, folded, dropped):
 
 
 @each_feed
-def test_the_validator_finds_no_new_error(recorded, folded):
+def test_compacted_bytes_meet_their_targets(recorded, folded, compacted, thinned):
+    plain, exact, within_a_metre = (each[recorded["name"]]["after"] for each in (folded, compacted, thinned))
+    assert exact["bytes"] <= min(plain["bytes"], int(recorded["compact_bytes"]))
+    assert within_a_metre["bytes"] <= min(exact["bytes"], int(recorded["compact_1m_bytes"]))
+    assert compacted[recorded["name"]]["row_bound"] <= exact["rows"] <= int(recorded["compact_rows"])
+
+
+@each_feed
+def test_the_validator_finds_no_new_error(recorded, folded, compacted, thinned):
     report = folded[recorded["name"]]
     # The validator reads no further if the files lie in a folder.
     at_root = {name.rpartition("/")[2]: data for name, data in load(report["source"]).items()}
     source = save({name: data for name, data in at_root.items() if name[:1] not in ("", ".")})
-    assert not error_codes(report["output"]) - error_codes(source)
+    known = error_codes(source)
+    for reports in (folded, compacted, thinned):
+        assert not error_codes(reports[recorded["name"]]["output"]) - known
 
 
 @each_feed

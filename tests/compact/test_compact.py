@@ -146,6 +146,11 @@ def test_spelling_is_short_and_other_ids_stay():
     assert output["fare_products.txt"] == files["fare_products.txt"]
 
 
+def test_names_keep_the_spaces_that_a_plain_run_keeps():
+    files = edited(town(WEEKLONG), "stops.txt", "Stop 1", "Stop 0 ")
+    assert column(compact(files)[1], "stops.txt", "stop_name")[:2] == ["Stop 0", "Stop 0 "]
+
+
 def test_the_specs_other_files_are_renamed_too():
     files = town(
         WEEKLONG,

@@ -58,3 +58,7 @@ def test_an_optional_table_that_is_absent_empty_or_no_table(name, content):
     _, output = fold(files, compact=True, shape_tolerance=1)
     assert ttcompress.verify("feed.zip", "out.zip", compact=True, shape_tolerance=1)
     assert content != b"Not in use.\n" or output[name] == content
+
+
+def test_an_empty_required_table_stays():
+    assert fold(tangled() | {"agency.txt": b""}, compact=True)[1]["agency.txt"] == b""

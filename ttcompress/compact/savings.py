@@ -58,4 +58,8 @@ class Savings:
         if (total := sum(steps.values())) > plain - after:
             steps = {name: saved * (plain - after) // total for name, saved in steps.items()}
         rest = plain - after - sum(steps.values())
-        return {"folding": before - plain, **steps, "short ids, spelling and stronger deflate": rest}
+        return {
+            "folding and zipping anew": before - plain,
+            **steps,
+            "short ids, spelling and stronger deflate": rest,
+        }

@@ -1,0 +1,76 @@
+"""What a compaction did, for the report."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ttcompress.compact.compaction import Compaction
+from ttcompress.compact.shapes.lines import SHAPES
+from ttcompress.fold.advice import unfolded_reasons
+from ttcompress.gtfs.calendar import CALENDAR_FILES
+from ttcompress.report.model import Compacted, Report
+from ttcompress.report.schedule import LABELS, Solved
+from ttcompress.tables.table import Table
+
+
+def described(
+    compaction: Compaction, tables: Mapping[str, Table], report: Report, steps: dict[str, int]
+) -> Report:
+    parts, templates = compaction.parts, compaction.templates
+    timetable, roles, services = parts.timetable, parts.roles, parts.services.services
+    calendars = [tables[name] for name in CALENDAR_FILES if name in tables]
+    compacted = Compacted(
+        services=[
+            len(services.ids),
+            len({name for each in calendars for name in each["service_id"].texts()}),
+        ],
+        calendar_rows=[sum(map(len, services.tables)), sum(map(len, calendars))],
+        shapes=[parts.shapes.lines.size, len(parts.shapes.written)],
+        shape_points=[len(parts.shapes.lines.table), len(tables.get(SHAPES, ()))],
+        never_run=int(roles.gone.sum()),
+        steps=steps,
+    )
+    folded = np.zeros(timetable.size, np.bool_)
+    in_template = np.isin(templates.leader[templates.cell], templates.window_leaders)
+    folded[compaction.merging.trip[templates.run[in_template]]] = True
+    free = roles.solved & ~roles.gone
+    unfolded = {
+        reason: int(timetable.trips.counts[trips & ~roles.gone].sum()) for reason, trips in roles.pins.items()
+    }
+    if report.options.profile == "explicit":
+        unfolded["explicit profile: no trip is folded"] = int(free.sum())
+    else:
+        unfolded |= unfolded_reasons(
+            timetable, compaction.merging.likeness, compaction.patterns, free, free & ~folded
+        )
+    return replace(
+        report,
+        compacted=compacted,
+        folded_trips=int(folded.sum()),
+        unfolded={
+            reason: trips for reason, trips in sorted(unfolded.items(), key=lambda item: -item[1]) if trips
+        },
+        frequency_rows=len(templates.windows),
+        row_bound=compaction.cutting.row_bound,
+        warnings=[fault.warning for fault in roles.faults],
+    )
+
+
+def solved_sets(compaction: Compaction) -> Solved:
+    """Its owners are cells, so that each set has the service of its rectangle."""
+    templates, timetable = compaction.templates, compaction.parts.timetable
+    labels = {name: timetable.trips.first(name).take(templates.trip) for name in LABELS}
+    labels["service_id"] = compaction.names["service_id"].take(
+        compaction.trips.holding(np.arange(len(templates.trip)))
+    )
+    lone = templates.solved[templates.groups.bounds[:-1][templates.groups.is_lone]]
+    pinned = np.flatnonzero(~compaction.parts.roles.solved[templates.trip] & (templates.start >= 0))
+    covers = templates.plan.covers
+    return Solved(
+        Table("trips", labels),
+        templates.rectangle,
+        replace(covers, owners=templates.solved[covers.owners]),
+        lone=(lone, templates.start[lone]),
+        pinned=(pinned, templates.start[pinned]),
+    )

@@ -1,0 +1,80 @@
+"""Write tables in their shortest spelling, and check the feed date by date."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ttcompress.common.options import Effort, Options
+from ttcompress.compact.spelling import shortest
+from ttcompress.compare.comparison import Side
+from ttcompress.compare.files import is_no_table
+from ttcompress.compare.journeys.comparison import compare_journeys
+from ttcompress.files.members import Member, open_members
+from ttcompress.files.output import Output
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.calendar import CALENDAR_FILES
+from ttcompress.gtfs.feed import Feed
+from ttcompress.gtfs.fields import Kind, field_of
+from ttcompress.pipeline.work import Work
+from ttcompress.pipeline.writing import failed_check
+from ttcompress.tables.table import Table
+from ttcompress.tables.writer import as_member
+
+# From level 10 on, libdeflate searches for the cheapest way to parse its input.
+_LEVELS: dict[Effort, int] = {"fast": 10, "normal": 10, "max": 12}
+
+
+class CompactWriter:
+    def __init__(self, feed: Feed, work: Work, *, zipped: bool) -> None:
+        self.feed = feed
+        self.stack = work.stack
+        self.output = work.stack.enter_context(Output(zipped=zipped, level=_LEVELS[feed.options.effort]))
+        self.tables: dict[str, Table] = {}
+        self.members: list[Member] = []
+
+    def add(self, table: Table) -> None:
+        """An optional table with no rows says nothing."""
+        is_required = any(table.name in names for names in spec.REQUIRED_FILES)
+        if is_no_table(self.feed, table.name) or (is_required and not table.columns):
+            self._copy(table.name)
+        elif len(table) or is_required:
+            # The calendars are short already, and their unreadable rows must stay as they are.
+            self.tables[table.name] = table if table.name in CALENDAR_FILES else shortest(table)
+            self._add(as_member(self.tables[table.name]))
+
+    def carry(self, name: str) -> None:
+        if name in self.feed.table_names():
+            self.add(self._with_padding(self.feed.table(name, keep=True)))
+        else:
+            self._copy(name)
+
+    def finish(self, source: Side, draft: Path) -> Side:
+        """The files are checked while they are being compressed, and then compared with the draft."""
+        limits = replace(self.feed.options.limits, size=2**62, line=2**26, runs=2**31)
+        made = Side(Feed("the output", self.members, Options(limits=limits), self.stack))
+        comparison = compare_journeys(source, made, self.feed.options.shape_tolerance, strict=True)
+        if not comparison.same:
+            raise failed_check(self.feed, comparison.differences[0])
+        self.output.write(draft)
+        stored = {member.name: member for member in open_members(draft, limits, self.stack)}
+        for member in self.members:
+            if member.name not in stored or not member.same_bytes(stored[member.name]):
+                raise failed_check(self.feed, f"{member.name} did not come back the same")
+        made.feed.files = stored
+        return made
+
+    def _with_padding(self, table: Table) -> Table:
+        """As a plain run copies it. To a planner that links stops by name, "Square " is not "Square"."""
+        file = self.feed.file(table.name)
+        if file.quirks or not len(table):
+            return table
+        fields = {name: field_of(table.name, name) for name in table.columns}
+        written = file.untidied()
+        texts = [name for name, field in fields.items() if field is None or field.kind is Kind.TEXT]
+        return table.replacing({name: written[name] for name in texts})
+
+    def _copy(self, name: str) -> None:
+        self._add(replace(self.feed.files[name], name=name))
+
+    def _add(self, member: Member) -> None:
+        self.members.append(member)
+        self.output.add(member)
