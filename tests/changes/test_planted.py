@@ -218,6 +218,16 @@ def route_renamed(town):
     town.routes["b"] |= {"route_short_name": "X", "route_long_name": "Country"}
 
 
+@planted(
+    ("route renamed", "002", f'renamed, was "{TWO}"'),
+    ("stops served", "002, from Centre to Zoo", "weekdays: calls at School, was Park; ends at Zoo, was Farm"),
+)
+def route_respelled_and_rerouted(town):
+    town.routes["b"] |= {"route_short_name": "002", "route_long_name": ""}
+    for trip in town.find("b"):
+        trip["calls"][1]["stop_id"], trip["calls"][2]["stop_id"] = "school", "zoo"
+
+
 @planted(("route changed", ONE, "mode tram, was bus"))
 def new_mode(town):
     town.routes["a"]["route_type"] = "0"

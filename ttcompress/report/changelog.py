@@ -21,7 +21,9 @@ COLUMNS = ("kind", "route", "stop", "direction", "days", "first_date", "last_dat
 
 _SCREENFUL = 60  # changes, up to which a terminal gets them all
 _BRIEF = 4  # lines of a section, at least
+_ROWS = 10  # of fares, transfers and the like, at most
 _MANY_ROUTES = 3
+_WEIGHTS = {"service": 400, "stops served": 8, "departures": 4}
 _OTHER_TITLES = {
     "dates": "Dates",
     "agency": "Agencies",
@@ -34,6 +36,7 @@ _OTHER_TITLES = {
 class Section(NamedTuple):
     title: str
     changes: list[Change]
+    left_out: int = 0
 
     def directions(self) -> Iterator[tuple[str, Iterator[Change]]]:
         return groupby(self.changes, lambda change: change.direction)
@@ -67,15 +70,14 @@ def sections(log: Changelog) -> list[Section]:
 
 def changelog_view(log: Changelog, *, whole: bool) -> View:
     parts = sections(log)
-    most = (
-        len(log.changes) if whole or len(log.changes) <= _SCREENFUL else max(_BRIEF, _SCREENFUL // len(parts))
-    )
+    room = _SCREENFUL if len(log.changes) <= _SCREENFUL else max(_BRIEF, _SCREENFUL // len(parts))
+    shown = [part if whole else _shortened(part, room) for part in parts]
     heading = [*paragraph(f"{log.old} -> {log.new}", "bold"), *paragraph(f"Compared {log.compared}.")]
     closing = [styled(summary(log), "yellow" if log.changes else "green")]
     closing += [styled(f"Not counted: {note}.") for note in log.notes]
-    if any(len(part.changes) > most + 1 for part in parts):
+    if shown != parts:
         closing.append("--all lists every change, and so does --report FILE.")
-    return spaced([heading, *([*_section_lines(part, most)] for part in parts), closing])
+    return spaced([heading, *([*_section_lines(part)] for part in shown), closing])
 
 
 def changelog_json(log: Changelog) -> str:
@@ -149,27 +151,28 @@ def _tally(changes: Sequence[Change]) -> str:
     )
 
 
-def _section_lines(section: Section, most: int) -> Iterator[str]:
-    """Where it is cut short, the changes that hold on most days are kept."""
-    yield styled(section.title, "bold")
+def _shortened(section: Section, room: int) -> Section:
+    """To the changes that touch most runs on most days."""
     changes = section.changes
-    if len(changes) > most + 1:
-        kept = sorted(sorted(range(len(changes)), key=lambda place: -_weight(changes[place]))[:most])
-        section = section._replace(changes=[changes[place] for place in kept])
+    most = min(room, _ROWS) if section.title in _OTHER_TITLES.values() else room
+    if len(changes) <= most + 1:
+        return section
+    kept = sorted(sorted(range(len(changes)), key=lambda place: -_weight(changes[place]))[:most])
+    return Section(section.title, [changes[place] for place in kept], len(changes) - most)
+
+
+def _section_lines(section: Section) -> Iterator[str]:
+    yield styled(section.title, "bold")
     for direction, own in section.directions():
         if direction:
             yield styled(f"  {direction}", "cyan")
         yield from (styled(f"{'    ' if direction else '  '}{change.line}") for change in own)
-    if left := len(changes) - len(section.changes):
-        yield styled(f"  and {left:,} more", "dim")
+    if section.left_out:
+        yield styled(f"  and {section.left_out:,} more", "dim")
 
 
 def _weight(change: Change) -> float:
     if change.when is None or change.when.days is None:
         return float("inf")
-    runs = len(f"{change.old} {change.new}".split()) if change.kind in ("departures", "service") else 1
-    return (
-        len(change.when.days)
-        * runs
-        * {"service": 100, "departures": 4, "stops served": 8}.get(change.kind, 1)
-    )
+    runs = len(f"{change.old} {change.new}".split()) if change.kind == "departures" else 1
+    return len(change.when.days) * runs * _WEIGHTS.get(change.kind, 1)

@@ -90,7 +90,7 @@ class Routes:
         return self.editions[side].names["route"][self.groups[side][route][0]]
 
     def _clues(self, side: int, route: _Route) -> Iterator[Hashable]:
-        yield from (("name", name.casefold()) for name in (route.short_name, route.long_name) if name)
+        yield from (("name", _plain(name)) for name in (route.short_name, route.long_name) if name)
         yield route[:2]
         yield from (("id", route_id) for route_id in self.groups[side][route])
         yield from self._stops[side][route]
@@ -101,7 +101,7 @@ class Routes:
 
     def _likeness(self, old: _Route, new: _Route) -> float | None:
         short, long = (
-            bool(was) and was.casefold() == now.casefold() for was, now in zip(old[:2], new[:2], strict=True)
+            bool(was) and _plain(was) == _plain(now) for was, now in zip(old[:2], new[:2], strict=True)
         )
         overlap = self._overlap(old, new)
         is_idle = not self._stops[0][old] or not self._stops[1][new]
@@ -134,6 +134,11 @@ def _stops_served(edition: Edition) -> dict[str, set[Name]]:
     for trip in first_of_each(combine(routes.codes, lists)).tolist():
         served[routes[trip]].update(names[stops.codes[calls.of_one(trip)]])
     return served
+
+
+def _plain(name: str) -> str:
+    """So that 004 is route 4."""
+    return name.casefold().lstrip("0")
 
 
 def _naturally(name: Name) -> list[str]:
