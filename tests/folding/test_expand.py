@@ -4,8 +4,22 @@ import pytest
 from hypothesis import given
 
 import ttcompress
+from tests.compact.feeds import runs_by_trip
 from tests.folding.test_fold import FREQUENCY_HEADER, departures
-from tests.support import LAKE, TOWN, error_codes, feed, fold, hourly, invoke, load, records, runs_in, save
+from tests.support import (
+    LAKE,
+    TOWN,
+    clock,
+    error_codes,
+    feed,
+    fold,
+    hourly,
+    invoke,
+    load,
+    records,
+    runs_in,
+    save,
+)
 
 
 def rows_of(files, name):
@@ -34,6 +48,18 @@ def test_the_id_map_names_each_run_as_a_realtime_feed_does():
         {"trip_id": "t0", "template_trip_id": "t0", "start_time": "06:00:00"},
         {"trip_id": "t1", "template_trip_id": "t0", "start_time": "07:00:00"},
     ]
+
+
+@pytest.mark.parametrize("options", [{}, {"compact": True}, {"profile": "motis"}, {"profile": "explicit"}])
+@pytest.mark.parametrize("source", [TOWN, LAKE])
+def test_each_start_time_is_one_that_gtfs_realtime_allows(source, options):
+    """A whole number of headways into a frequency row, or an explicit trip's own first departure."""
+    ttcompress.compress(source, "out.zip", id_map="ids.csv", **options)
+    trips = runs_by_trip(load("out.zip"))
+    rows = [row for row in records(Path("ids.csv").read_bytes()) if row["start_time"]]
+    assert rows or (source, options) == (TOWN, {"profile": "explicit"})
+    for row in rows:
+        assert row["start_time"] in [clock(start) for start, _ in trips[row["template_trip_id"]][2]]
 
 
 def test_inexact_rows_are_left_alone():

@@ -34,6 +34,10 @@ class Limits:
         """With `runs` settled for a timetable of that many rows."""
         return replace(self, runs=self.runs or min(max(_FEWEST_RUNS, _RUNS_PER_ROW * rows), _MOST_RUNS))
 
+    def for_output(self) -> "Limits":
+        """The input has passed its limits, and what is made of it may rightly be larger."""
+        return replace(self, size=2**62, line=2**26, runs=2**31)
+
     def check_stop_times(self, stop_times: int, rows: int, place: str) -> None:
         """Few runs of a very long trip cost as much to write out as many runs of a short one."""
         if self.runs is None and stop_times > max(_FEWEST_STOP_TIMES, _STOP_TIMES_PER_ROW * rows):

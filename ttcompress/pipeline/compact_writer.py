@@ -49,7 +49,7 @@ class CompactWriter:
 
     def finish(self, source: Side, draft: Path) -> Side:
         """The files are checked while they are being compressed, and then compared with the draft."""
-        limits = replace(self.feed.options.limits, size=2**62, line=2**26, runs=2**31)
+        limits = self.feed.options.limits.for_output()
         made = Side(Feed("the output", self.members, Options(limits=limits), self.stack))
         comparison = compare_journeys(source, made, self.feed.options.shape_tolerance, strict=True)
         if not comparison.same:

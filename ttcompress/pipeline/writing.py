@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -58,8 +57,7 @@ class FeedWriter:
             _ = self.source.likeness  # the check's first half, while the tables are being compressed
         self.output.write(draft)
         feed = self.source.feed
-        # The input has passed its limits, and the output may rightly be larger.
-        options = Options(limits=replace(feed.options.limits, size=2**62, line=2**26, runs=2**31))
+        options = Options(limits=feed.options.limits.for_output())
         written = Side(
             Feed("the output", open_members(draft, options.limits, self.stack), options, self.stack)
         )
