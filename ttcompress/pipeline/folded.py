@@ -39,6 +39,7 @@ def write_folded(source: Side, draft: Path, report: Report, work: Work) -> Writt
     written = writer.finish(draft)
     if not tables:
         written.timetable = timetable
+        written.likeness = source.likeness = folding.likeness  # for the estimates; the check is over
     return Written(written, report, solved, folding.id_map)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ttcompress.compare.comparison import Side
 from ttcompress.files.atomic import scratch_folder
+from ttcompress.files.output import is_zip
 from ttcompress.fold.profiles import templates_to_expand
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.feed import Feed
@@ -42,7 +43,16 @@ def write_gtfs(feed: Feed, draft: Path, report: Report, work: Work) -> tuple[Rep
         files=_file_sizes(feed, written.feed),
         warnings=[*form_warnings(feed), *report.warnings, *_absent_drops(feed)],
     )
-    return report, id_map
+    return with_estimates(source, written, report), id_map
+
+
+def with_estimates(source: Side, written: Side, report: Report) -> Report:
+    """They are of compressed bytes, so a folder gets none."""
+    if not is_zip(Path(report.output)):
+        return report
+    from ttcompress.estimates.advice import estimates
+
+    return replace(report, estimates=estimates(source, written, report))
 
 
 def _write(source: Side, draft: Path, report: Report, work: Work) -> Written:

@@ -1,0 +1,119 @@
+"""Each estimate beside a run with its flags, and the share of a run's time that the estimates take.
+
+Usage: python -m benchmarks.estimates [FEED.zip ...]; by default, the reference feeds.
+"""
+
+import subprocess
+import sys
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from time import perf_counter
+from typing import NamedTuple
+
+import ttcompress
+from benchmarks.harness import Targets, measure, print_table, reference_feeds
+
+ERROR_TARGET = 0.25
+TIME_TARGET = 0.1
+ROUNDS = 3
+RUNS = {"plain": "", "compact": "--compact"}
+
+# The command line, printing the seconds that it spends on loading and making the estimates.
+_TIMED = """
+import runpy, sys, time
+from ttcompress.pipeline import to_gtfs
+
+def timed(*arguments, inner=to_gtfs.with_estimates):
+    start = time.perf_counter()
+    report = inner(*arguments)
+    print(time.perf_counter() - start, file=sys.stderr)
+    return report
+
+to_gtfs.with_estimates = timed
+runpy.run_module("ttcompress", run_name="__main__")
+"""
+
+
+class Pair(NamedTuple):
+    feed: str
+    flags: str
+    now: int
+    estimate: int
+    truth: int
+
+    @property
+    def ratios(self) -> tuple[float, float]:
+        """To the truth: of the bytes, and of the saving."""
+        return self.estimate / self.truth, (self.now - self.estimate) / max(1, self.now - self.truth)
+
+
+@cache
+def run(feed: Path, flags: str) -> ttcompress.Report:
+    words = flags.split()
+    options = {
+        "compact": "--compact" in words,
+        "shape_tolerance": 1 if "--shape-tolerance" in words else None,
+        "drop": [column for flag, column in pairwise(words) if flag == "--drop"],
+    }
+    with TemporaryDirectory() as folder:
+        output = Path(folder, "out.ttc" if "ttc" in words else "out.zip")
+        return ttcompress.compress(feed, output, **options).without_schedules()
+
+
+def pairs(feed: Path, own: str) -> list[Pair]:
+    report = run(feed, own)
+    return [
+        Pair(
+            feed.stem,
+            each.flags,
+            report.after.bytes,
+            each.bytes,
+            run(feed, each.flags if "ttc" in each.flags else f"{own} {each.flags}".strip()).after.bytes,
+        )
+        for each in report.estimates
+    ]
+
+
+def time_share(feed: Path, flags: str) -> float:
+    with TemporaryDirectory() as folder:
+        command = [sys.executable, "-c", _TIMED, "run", feed, "-o", Path(folder, "out.zip"), *flags.split()]
+        start = perf_counter()
+        printed = subprocess.run(command, capture_output=True, check=True, text=True).stderr
+        return float(printed.split(maxsplit=1)[0]) / (perf_counter() - start)
+
+
+def main() -> None:
+    feeds = [Path(name) for name in sys.argv[1:]] or list(reference_feeds())
+    measure([sys.executable, "-c", ""])  # compiles the package
+    targets, shares = Targets(), {}
+    for name, flags in RUNS.items():
+        found = [pair for feed in feeds for pair in pairs(feed, flags)]
+        headers = (
+            f"After a {name} run",
+            "Flags",
+            "Now",
+            "Estimate",
+            "Truth",
+            "Bytes / truth",
+            "Saving / truth",
+        )
+        print_table(headers, ([*pair, *pair.ratios] for pair in found))
+        for place, what in enumerate(("bytes", "saving")):
+            errors = [abs(pair.ratios[place] - 1) for pair in found]
+            targets.at_most(f"{name}: error in the {what}, median", median(errors), ERROR_TARGET)
+            misses = sum(error > ERROR_TARGET for error in errors)
+            targets.at_most(f"{name}: {what} off by more than a quarter, of {len(found)}", misses, 0)
+        shares[name] = [median(time_share(feed, flags) for _ in range(ROUNDS)) for feed in feeds]
+        targets.at_most(f"{name}: share of the time, median feed", median(shares[name]), TIME_TARGET)
+        targets.at_most(f"{name}: share of the time, worst feed", max(shares[name]), TIME_TARGET)
+    print_table(
+        ("Share of the time", *RUNS), zip((feed.stem for feed in feeds), *shares.values(), strict=True)
+    )
+    targets.conclude()
+
+
+if __name__ == "__main__":
+    main()

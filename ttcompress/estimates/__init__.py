@@ -1,0 +1,1 @@
+"""What other options would save on a feed, judged from counts and samples. See docs/estimates.md."""

@@ -1,0 +1,61 @@
+"""The options that are worth trying after a run, each with the bytes that its output would take."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from ttcompress.compare.comparison import Side
+from ttcompress.estimates.forecast import Forecast
+from ttcompress.estimates.shapes.deflated import METRES
+from ttcompress.report.model import DropHint, Estimate, Report
+
+Result = TypeVar("Result")
+
+_WORTH_SAYING = 0.03  # of the bytes; a smaller saving is lost in the error of the samples
+_TOLERANCE = f"--shape-tolerance {METRES}"
+
+
+def estimates(source: Side, output: Side, report: Report) -> list[Estimate]:
+    """Best first. `report` must have the sizes of the output, which is a zip."""
+    with ThreadPoolExecutor(1) as background:
+        forecast = Forecast(source, output, report, background)
+        archive = background.submit(_told, forecast.archived)
+        sizes = {flags: _told(tell) for flags, tell in _options(forecast, report)}
+        sizes["--format ttc"] = archive.result()
+    found = {flags: size for flags, size in sizes.items() if size}
+    now = report.after.bytes
+    # The tolerance has to be worth its loss beside --compact alone.
+    to_beat = {f"--compact {_TOLERANCE}": min(now, found.get("--compact", now))}
+    return [
+        Estimate(flags, size)
+        for flags, size in sorted(found.items(), key=lambda item: item[1])
+        if size <= (1 - _WORTH_SAYING) * to_beat.get(flags, now)
+    ]
+
+
+def _options(forecast: Forecast, report: Report) -> Iterator[tuple[str, Callable[[], int | None]]]:
+    """Of GTFS. Those that need the shapes come last, as the shapes are read meanwhile."""
+    if report.options.compact:
+        for drop in _told(forecast.worthwhile_drops) or ():
+            yield DropHint(list(drop), 0).flags, partial(forecast.compacted_without, drop)
+    for hint in report.hints:
+        yield hint.flags, partial(forecast.folded_without, hint.drop)
+    if not report.options.compact:
+        yield "--compact", forecast.compacted
+    if not report.options.shape_tolerance:
+        yield _TOLERANCE if report.options.compact else f"--compact {_TOLERANCE}", forecast.thinned
+
+
+def _told(tell: Callable[[], Result]) -> Result | None:
+    """The output is written and checked by now, and no advice is worth losing it for."""
+    try:
+        with np.errstate(all="ignore"):
+            return tell()
+    except Exception:
+        if os.environ.get("TTCOMPRESS_DEBUG"):
+            raise
+        return None

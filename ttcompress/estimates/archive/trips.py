@@ -1,0 +1,134 @@
+"""The timetable in an archive: departure sets, the values of trips, and each list of cells once."""
+
+import numpy as np
+import pyarrow as pa
+
+from ttcompress.estimates.archive.costs import code_bytes, column_bytes, number_bytes, text_bytes
+from ttcompress.estimates.samples import stretches
+from ttcompress.gtfs import spec
+from ttcompress.gtfs.times import seconds
+from ttcompress.tables.arrays import (
+    Ints,
+    changes,
+    combine,
+    first_of_each,
+    number_sequences,
+    ranges,
+    text_array,
+    to_arrow,
+)
+from ttcompress.tables.table import Column, Table
+from ttcompress.timetable.model import Rows, Timetable
+from ttcompress.timetable.patterns import ROUTE, SERVICE, STOPS, TIMES, Aspect, Likeness
+
+_STRETCHES = 2
+_TRIPS, _CELLS = 800, 2000  # in each
+_CONTEXTS = 0.8  # what is left once the archive has tried the other columns as predictors
+_IN_SETS = ("service_id", "route_id")
+_CHANCE = 2  # characters that one id may hold of another by chance
+_ARRIVAL, _DEPARTURE = TIMES
+
+
+def timetable_bytes(timetable: Timetable, likeness: Likeness) -> float:
+    if not timetable.size or STOPS not in likeness.numbers:
+        return 0
+    lists, sets = likeness.numbers[STOPS], likeness.groups([ROUTE, SERVICE, STOPS])
+    starts = timetable.first_departure.clip(0)
+    # A stretch of trips in this order holds all services, and so the twins that a trip has in them.
+    by_time = _ordered(likeness.groups([ROUTE, STOPS]), starts)[stretches(timetable.size, _STRETCHES, _TRIPS)]
+    by_set = by_time[_ordered(sets[by_time], starts[by_time])]
+    scale = timetable.size / len(by_time)
+
+    size = _trip_bytes(timetable, by_set, by_time, scale)
+    for aspect, numbers in likeness.numbers.items():
+        if _says_more(timetable, likeness, aspect):
+            variants = combine(lists, numbers)
+            size += _cell_bytes(timetable.stops, aspect, first_of_each(variants), lists)
+            if aspect != _ARRIVAL and variants.max() > lists.max():
+                size += scale * min(code_bytes(combine(variants[trips])) for trips in (by_set, by_time))
+    return _departure_bytes(sets, starts) + _CONTEXTS * size
+
+
+def _ordered(groups: Ints, starts: Ints) -> Ints:
+    return np.argsort(groups.astype(np.int64) << 32 | starts, kind="stable")
+
+
+def _says_more(timetable: Timetable, likeness: Likeness, aspect: Aspect) -> bool:
+    """Whether it is a column of stop_times.txt that the others do not tell."""
+    if aspect.file != spec.STOP_TIMES or aspect.column == "stop_sequence":
+        return False
+    if aspect == _ARRIVAL:
+        return not np.array_equal(likeness.numbers[aspect], likeness.numbers.get(_DEPARTURE, ()))
+    return len(timetable.stops.table[aspect.column].values) > 1
+
+
+def _departure_bytes(sets: Ints, starts: Ints) -> float:
+    """Equal sets are stored once."""
+    order = _ordered(sets, starts)
+    bounds = np.append(np.flatnonzero(changes(sets[order])), len(order))
+    distinct = first_of_each(number_sequences(starts[order], bounds))
+    return number_bytes(starts[order][ranges(bounds[distinct], np.diff(bounds)[distinct])])
+
+
+def _trip_bytes(timetable: Timetable, by_set: Ints, by_time: Ints, scale: float) -> float:
+    """Each column follows the sets, the times or the file, whose order has a price of its own."""
+    trips = timetable.trips
+    rows = trips.of(by_set)
+    table = trips.table.take(rows)
+    in_sets, in_file = np.arange(len(rows)), np.argsort(rows)
+    in_time = in_file[np.searchsorted(rows[in_file], trips.of(by_time))]
+    by_clock = np.argsort(timetable.first_departure[trips.trip[rows]], kind="stable")
+    orders = {
+        "trip_id": (in_sets, in_time, in_file, by_clock),
+        "trip_short_name": (in_sets, in_time),
+        "block_id": (in_sets, in_file),
+    }
+    size = scale * min(number_bytes(rows), number_bytes(rows[in_time]))
+    for name, column in table.columns.items():
+        if len(column.values) > 1 and name not in _IN_SETS:
+            cells = _own_parts(table) if name == "trip_id" else column.cells()
+            ways = (cells.take(to_arrow(order)) for order in orders.get(name, [in_sets]))
+            size += min(column_bytes(way, scale, known=name == "shape_id") for way in ways)
+    return size
+
+
+def _own_parts(table: Table) -> pa.Array:
+    """Trip ids without the other ids that they are often made of."""
+    ids = table["trip_id"].texts()
+    for name in (*_IN_SETS, "shape_id"):
+        if len(ids) and len(part := table[name][0]) > _CHANCE and part in ids[0]:
+            ids = [whole.replace(part, "") for whole, part in zip(ids, table[name].texts(), strict=True)]
+    return text_array(ids)
+
+
+def _cell_bytes(stops: Rows, aspect: Aspect, trips: Ints, lists: Ints) -> float:
+    """The cells of `trips` in a column: trip by trip, or those between the same two stops together."""
+    trips = trips[np.argsort(lists[trips], kind="stable")]
+    if not (total := int(stops.counts[trips].sum())):
+        return 0
+    rows = stops.of(trips[stretches(len(trips), _STRETCHES, _CELLS * len(trips) // total + 1)])
+    stop = stops.table["stop_id"].codes[rows]
+    if aspect == STOPS:
+        return code_bytes(combine(stop)) * total / max(1, len(rows))
+    by_edge = np.argsort(combine(np.roll(stop, 1), stop), kind="stable")
+    if aspect in TIMES:
+        waits = _waits(stops, rows, at_stops=aspect == _ARRIVAL)
+        size = min(number_bytes(waits), number_bytes(waits[by_edge]))
+    else:
+        used = stops.table[aspect.column].take(rows).compacted()
+        size = text_bytes(used.values) + min(code_bytes(used.codes), code_bytes(combine(used.codes[by_edge])))
+    return size * total / max(1, len(rows))
+
+
+def _waits(stops: Rows, rows: Ints, *, at_stops: bool) -> Ints:
+    """The seconds at each stop, or on the way to it."""
+    arrival, departure = (_seconds(stops.table[aspect.column].take(rows)) for aspect in TIMES)
+    is_timed, opens = (arrival >= 0) & (departure >= 0), changes(stops.trip[rows])
+    if at_stops:
+        return (departure - arrival) * is_timed
+    last_timed = np.maximum.accumulate(np.arange(len(rows)) * (is_timed | opens))
+    return (arrival - np.roll(departure[last_timed], 1)) * (is_timed & ~opens)
+
+
+def _seconds(column: Column) -> Ints:
+    return seconds(column.compacted())

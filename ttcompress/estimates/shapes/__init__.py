@@ -1,0 +1,1 @@
+"""What shapes.txt would take with each shape stored once, or thinned."""

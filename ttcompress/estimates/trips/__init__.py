@@ -1,0 +1,1 @@
+"""What the timetable would take with its trips folded further, or merged across services."""
