@@ -26,6 +26,9 @@ class Board(NamedTuple):
     origin: str
 
 
+_ByBoard = dict[Board, list[Run]]
+
+
 class Boards:
     def __init__(self, directions: Sequence[Mapping[Journey, str]], differences: Differences) -> None:
         """`directions` has each edition's direction_id for the route's journeys."""
@@ -43,6 +46,9 @@ class Boards:
         return self._boards[run.journey.stops]
 
     def compare(self, old_day: Day, new_day: Day) -> Iterator[tuple[Board, Difference]]:
+        """Equal runs cancel. Those that kept their time are paired, by ever weaker likeness, and told as
+        changed journeys. What is left is told as changed departures.
+        """
         old, new = self._cut_alike(old_day, new_day)
         gone, come = (sorted(runs.elements(), key=_order) for runs in (old - new, new - old))
         pairs = self._paired(gone, come, lambda run: [(run.start, run.journey.stops, *run[2:])])
@@ -113,15 +119,14 @@ class Boards:
             if time is not None and not run.headway and (hop[0] in self._origins or place == 1):
                 yield hop, run.start + time
 
-    def _by_board(self, runs: Iterable[Run]) -> dict[Board, list[Run]]:
-        boards: dict[Board, list[Run]] = defaultdict(list)
+    def _by_board(self, runs: Iterable[Run]) -> _ByBoard:
+        boards: _ByBoard = defaultdict(list)
         for run in runs:
             boards[self.of(run)].append(run)
         return boards
 
-    def _follow_origin(self, board: Board, *runs: dict[Board, list[Run]]) -> None:
+    def _follow_origin(self, board: Board, went: _ByBoard, came: _ByBoard, today: _ByBoard) -> None:
         """Compare runs from a stop that none leaves now with like ones from a stop that none left before."""
-        went, came, today = runs
         fresh = {
             run.journey.stops: other
             for other, new in came.items()
