@@ -10,7 +10,7 @@ from ttcompress.common.errors import FeedError
 from ttcompress.common.limits import Limits
 from ttcompress.files.lineage import BaseRecord
 
-DEEPEST = 5
+DEEPEST = 4
 """The most bases that an archive of a series needs. Each adds to the time that restoring takes."""
 
 

@@ -60,7 +60,7 @@ class Flattened:
         self.members = list(members)
         self._inner: dict[tuple[str, int], int] = {}
         self.recipes: dict[int, Recipe] = {}
-        self.sealed: dict[str, list[Member]] = {}
+        self.deflated: dict[str, list[Member]] = {}
         """The files of each zip whose deflated bytes cannot be made again."""
         depths = [1] * len(members)
         for number, member in enumerate(self.members):
@@ -92,7 +92,7 @@ class Flattened:
         files = zip_members(io.BytesIO(data), label, limits)
         within_limits([*self.members, *files], label, limits)
         listed = zip(zipfile.ZipFile(io.BytesIO(data)).infolist(), files, strict=True)
-        gaps, sealed, at = [], [], 0
+        gaps, kept, at = [], [], 0
         opened: dict[Insertion, Member] = {}
         for info, file in sorted(listed, key=lambda each: each[0].header_offset):
             start = info.header_offset + _LOCAL_HEADER.size
@@ -101,13 +101,13 @@ class Flattened:
             if not file.size or "\0" in file.name:
                 continue
             if start < at or (setting := _setting(file, stored, info.compress_type)) is None:
-                sealed.append(file)
+                kept.append(file)
                 continue
             gaps.append(data[at:start])
             opened[Insertion(start - at, len(self.members) + len(opened), setting)] = file
             at = start + len(stored)
-        if sealed:
-            self.sealed[self.members[number].name] = sealed
+        if kept:
+            self.deflated[self.members[number].name] = kept
         if opened:
             self.recipes[number] = Recipe(b"".join([*gaps, data[at:]]), list(opened))
         for file in opened.values():

@@ -1,108 +1,111 @@
-"""The second draft of an archive, in which each member is stored against the base's where that is cheaper."""
+"""Write each member against the base's, where that is cheaper."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import PurePosixPath
 
 from ttcompress.archive.codecs.allowance import Allowance
-from ttcompress.archive.codecs.streams import Coded, scalars
-from ttcompress.archive.codecs.texts import Known
-from ttcompress.archive.contents import Contents, Entry, Half, Kind
+from ttcompress.archive.codecs.streams import scalars
+from ttcompress.archive.contents import Contents, Half, Kind
 from ttcompress.archive.inner_zips import Recipe
+from ttcompress.archive.inputs import Inputs
 from ttcompress.archive.models.grid import Outline, column_names
 from ttcompress.archive.models.parts import Draft, Part
 from ttcompress.archive.models.row_order import Ordered
+from ttcompress.archive.models.tables import pick
 from ttcompress.archive.models.timetable import Timetable
+from ttcompress.archive.packer import SMALL, Packer, Way
 from ttcompress.archive.patches.deltas import write_delta
 from ttcompress.archive.patches.pieces import Names
-from ttcompress.archive.patches.tables import write_table_patch
-from ttcompress.archive.patches.timetable_writer import write_timetable_patch
+from ttcompress.archive.patches.tables import TablePatch
+from ttcompress.archive.patches.timetable_writer import TimetablePatch
 from ttcompress.archive.unpack import member_of
-from ttcompress.files.members import Member
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.locate import table_name
 
 _LARGEST_DELTA = 2**27
-_SMALL_TABLE = 2**16
+# The share of a file that links give. Between these, it is written both with and without them.
+_HOPELESS, _CERTAIN = 0.08, 0.35
 
 
-class Patcher:
-    """Each method is given the member as it stands alone, and the known columns that it adds that way.
-
-    Every other way adds the same ones. So any member can fall back on its first draft.
-    """
-
-    def __init__(self, base: Contents, members: Sequence[Member], entry: Callable[[int], Entry]) -> None:
-        self.base, self.members, self.entry = base, members, entry
-        self.allowance = Allowance.endless()
-        self.names = Names()
-        self.out = Draft()
+class Patcher(Packer):
+    def __init__(self, inputs: Inputs, base: Contents) -> None:
+        super().__init__(inputs)
+        self.base = base
         usable = [(n, each) for n, each in enumerate(base.entries) if not isinstance(base.bodies[n], Recipe)]
-        self.by_content = {(entry.size, entry.checksum): number for number, entry in usable}
-        self.by_name = {key: number for number, entry in usable for key in (_role(entry.name), entry.name)}
+        self._by_content = {(entry.size, entry.checksum): number for number, entry in usable}
+        self._sizes = {size for size, _ in self._by_content}
+        self._twins: dict[int, int | None] = {}
+        self._by_name = {_role(entry.name): number for number, entry in usable[::-1]}
+        self._by_name |= {entry.name: number for number, entry in usable}
 
-    def add(self, alone: Draft, taught: Known) -> None:
-        self.out.extend(alone)
-        self.names.known += taught
+    def add_timetable(self, first: int, second: int, timetable: Timetable) -> None:
+        if (same := self._same(first)) and self._same(second):
+            self.add(same, pick(self.left, first), scalars(Kind.SAME))
+            self.add_file(second)
+        else:
+            super().add_timetable(first, second, timetable)
 
-    def add_file(
-        self, number: int, place: Coded, part: Part, table: Ordered | None, alone: Draft, taught: Known
-    ) -> None:
-        member = self.members[number]
-        if (twin := self._twin(number, taught)) is not None:
-            return self.add(Draft.of(place, scalars(Kind.SAME, twin)), taught)
-        if (old := self._namesake(member.name)) is None:
-            return self.add(alone, taught)
-        ways = [(alone, Names([*self.names.known, *taught], self.names.renamings))]
-        if table and isinstance(body := self.base.bodies[old], Ordered):
-            outline = _named(body.grid.outline, table.grid.outline, _role(member.name))
-            names, model = self.names.copy(), body._replace(grid=outline.filled(body.grid.pieces))
-            if coded := write_table_patch(table, model, names):
-                head = place, scalars(Kind.TABLE_PATCH, part, old)
-                ways.append((Draft.of(*head, body=(part, coded)), names))
-        largest = _SMALL_TABLE if table else _LARGEST_DELTA
-        if not taught and member.size and 0 < self.base.entries[old].size <= largest >= member.size:
-            delta = write_delta(member.read(), member_of(self.base, old, self.allowance).read())
-            ways.append((Draft.of(place, scalars(Kind.DELTA, part, old), body=(part, delta)), self.names))
-        return self._keep_cheapest(ways)
-
-    def add_timetable(
-        self, numbers: Mapping[int, Coded], timetable: Timetable, alone: Draft, taught: Known
-    ) -> None:
-        """`numbers` are those of the two files, with the picks that name them."""
-        (first, first_place), (second, second_place) = numbers.items()
-        old = self._namesake(self.members[first].name)
+    def timetable_way(self, number: int, timetable: Timetable) -> Way:
+        old = next((n for n, body in self.base.bodies.items() if isinstance(body, Half)), None)
         if old is None or not isinstance(half := self.base.bodies[old], Half):
-            return self.add(alone, taught)
-        if self._twin(first, taught) == old and (twin := self._twin(second, [])) is not None:
-            same = first_place, scalars(Kind.SAME, old), second_place, scalars(Kind.SAME, twin)
-            return self.add(Draft.of(*same), taught)
+            return super().timetable_way(number, timetable)
         layout = half.timetable.layout
         layout = layout._replace(
             first=_named(layout.first, timetable.layout.first, spec.TRIPS),
             second=_named(layout.second, timetable.layout.second, spec.STOP_TIMES),
         )
-        ways = [(alone, Names([*self.names.known, *taught], self.names.renamings))]
-        names = self.names.copy()
-        if patch := write_timetable_patch(timetable, replace(half.timetable, layout=layout), names):
-            patch[Part.REST][:0] = first_place, scalars(Kind.TIMETABLE_PATCH), second_place, scalars(old)
-            ways.append((patch, names))
-        return self._keep_cheapest(ways)
+        patch, ways = TimetablePatch(timetable, replace(half.timetable, layout=layout), self.names.copy()), []
+        if patch.closeness > _HOPELESS:
+            draft = patch.written()
+            draft[Part.REST].insert(0, scalars(old))
+            ways.append(Way(Kind.TIMETABLE_PATCH, draft, patch.names))
+        if patch.closeness < _CERTAIN:
+            ways.append(super().timetable_way(number, timetable))
+        return _cheapest(ways)
 
-    def _keep_cheapest(self, ways: Sequence[tuple[Draft, Names]]) -> None:
-        draft, self.names = min(ways, key=lambda way: way[0].cost)
-        self.out.extend(draft)
+    def file_way(self, number: int) -> Way:
+        if same := self._same(number):
+            return same
+        member, part = self.inputs.members[number], self.inputs.part(number)
+        table = self.tables[number] = self.inputs.table(number)
+        old = self._by_name.get(member.name, self._by_name.get(_role(member.name)))
+        if old is None:
+            return self.way_alone(number, table)
+        ways, is_certain = [], False
+        if table and isinstance(body := self.base.bodies[old], Ordered):
+            outline = _named(body.grid.outline, table.grid.outline, _role(member.name))
+            patch = TablePatch(table, body._replace(grid=outline.filled(body.grid.pieces)), self.names.copy())
+            is_certain = patch.closeness >= _CERTAIN and member.size > SMALL // 8
+            if patch.closeness > _HOPELESS:
+                draft = Draft.of(scalars(part, old), body=(part, patch.written()))
+                ways.append(Way(Kind.TABLE_PATCH, draft, patch.names))
+        if not is_certain:
+            ways.append(alone := self.way_alone(number, table))
+            # A table stays one, for the next version to build on.
+            if alone.kind != Kind.TABLE and max(member.size, self.base.entries[old].size) <= _LARGEST_DELTA:
+                delta = write_delta(member.read(), member_of(self.base, old, Allowance.endless()).read())
+                ways.append(Way(Kind.DELTA, Draft.of(scalars(part, old), body=(part, delta)), self.names))
+        return _cheapest(ways)
 
-    def _namesake(self, name: str) -> int | None:
-        return self.by_name.get(name, self.by_name.get(_role(name)))
-
-    def _twin(self, number: int, taught: Known) -> int | None:
-        """A member of the base with the same bytes."""
-        _, size, checksum = self.entry(number)
-        old = self.by_content.get((size, checksum))
-        if old is None or self.base.taught.get(old, []) != taught:
+    def _same(self, number: int) -> Way | None:
+        if (old := self._twin(number)) is None:
             return None
-        return old if self.members[number].same_bytes(member_of(self.base, old, self.allowance)) else None
+        names = Names([*self.names.known, *self.base.taught.get(old, [])], self.names.renamings)
+        return Way(Kind.SAME, Draft.of(scalars(old)), names)
+
+    def _twin(self, number: int) -> int | None:
+        """A member of the base with the same bytes. Equal checksums are confirmed."""
+        if number not in self._twins:
+            member = self.inputs.members[number]
+            old = self._by_content.get(self.inputs.entry(number)[1:]) if member.size in self._sizes else None
+            is_same = old is not None and member.same_bytes(member_of(self.base, old, Allowance.endless()))
+            self._twins[number] = old if is_same else None
+        return self._twins[number]
+
+
+def _cheapest(ways: Iterable[Way]) -> Way:
+    return min(ways, key=lambda way: way.draft.cost)
 
 
 def _role(name: str) -> str:

@@ -96,7 +96,7 @@ def _fault_warnings(feed: Feed, faults: Sequence[FeedError]) -> Iterator[str]:
 
 
 def _zip_warnings(packed: Packed) -> Iterator[str]:
-    for name, files in packed.sealed.items():
+    for name, files in packed.deflated.items():
         yield (
             f"{name} is a zip whose compressed bytes cannot be made again, so {len(files)} of its files are "
             f"stored as they are; for a far smaller archive, take {name} out and run ttcompress on it"

@@ -39,4 +39,5 @@ class Allowance:
 
     def spend(self, units: int) -> None:
         self.spent += int(units)
-        self.limits.check("expansion", self.expansion, self.label)
+        if self.spent > self.shares * self.limits.expansion:
+            self.limits.check("expansion", self.expansion, self.label)

@@ -17,9 +17,18 @@ Key = tuple[int, ...]
 
 _SAMPLE_ROWS = 5_000
 _FIELDS_TO_COMBINE = 5
-_LONGEST_KEY = 3
-_CHEAP = 16  # bytes, below which a better key is not worth looking for
-_WORTH_EXTENDING = 150
+
+
+class Search(NamedTuple):
+    """How hard to look for a key."""
+
+    longest: int
+    cheap: int
+    """Bytes, below which a key is not worth looking for."""
+    worth_extending: int
+
+
+THOROUGH, QUICK = Search(3, 16, 150), Search(2, 80, 600)
 
 
 class Sorting(NamedTuple):
@@ -29,7 +38,8 @@ class Sorting(NamedTuple):
 
 
 class Context:
-    def __init__(self, size: int, fields: Sequence[Ints] = ()) -> None:
+    def __init__(self, size: int, fields: Sequence[Ints] = (), search: Search = THOROUGH) -> None:
+        self.search = search
         self.size = size
         self.fields = list(fields)
         self._sortings: dict[Key, Sorting] = {}
@@ -48,7 +58,7 @@ class Context:
         self._paid_fields = len(self.fields)
 
     def copy(self) -> "Context":
-        copy = Context(self.size, self.fields)
+        copy = Context(self.size, self.fields, self.search)
         copy._sortings = dict(self._sortings)
         copy._paid_fields = self._paid_fields
         copy._sample = self._sample.copy() if self._sample else None
@@ -61,9 +71,18 @@ class Context:
             context.add(field)
         return context
 
+    def quick(self) -> "Context":
+        context = self.copy()
+        context.search = QUICK
+        return context
+
     def take(self, rows: Ints | Mask) -> "Context":
+        if rows.dtype == bool and rows.all():
+            return self
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows
-        return self if len(rows) == self.size else Context(len(rows), [field[rows] for field in self.fields])
+        if len(rows) == self.size:
+            return self
+        return Context(len(rows), [field[rows] for field in self.fields], self.search)
 
     def sorting(self, key: Key) -> Sorting:
         if key not in self._sortings:
@@ -99,18 +118,18 @@ class Context:
 
     def best_key(self, cost: Callable[[Sorting], float]) -> Key:
         """Search greedily, a field at a time. `cost` is given sortings of the sample."""
-        sample = self.sample
+        sample, (longest, cheap, worth_extending) = self.sample, self.search
         costs: dict[Key, float] = {(): cost(sample.sorting(()))}
         fields = [number for number, field in enumerate(sample.fields) if len(field) and np.ptp(field)]
         best: Key = ()
-        for length in range(_LONGEST_KEY):
-            if len(best) < length or costs[best] < (_WORTH_EXTENDING if best else _CHEAP):
+        for length in range(longest):
+            if len(best) < length or costs[best] < (worth_extending if best else cheap):
                 break
             others = [number for number in fields if number not in best]
             for key in [(number, *best) for number in others] + [(*best, number) for number in others]:
                 if key not in costs:
                     costs[key] = cost(sample.sorting(key)) + len(key)
-                    if costs[key] < _CHEAP / 2:
+                    if costs[key] < cheap / 2:
                         return key
             best = min(costs, key=costs.__getitem__)
             fields = sorted(fields, key=lambda number: costs[(number,)])[:_FIELDS_TO_COMBINE]

@@ -127,12 +127,22 @@ class Decimals:
         quantiles = np.quantile(self.places, [0.3, 0.9], method="lower")
         return sorted({min(int(places), room, finest) for places in quantiles})
 
+    def numbers(self, scale: int) -> Ints:
+        """Each row's value times 10^scale, cut off; 0 for one that is no decimal, or too long."""
+        magnitudes = self._magnitudes(scale)[0] * (self.width + scale <= DIGITS)
+        numbers = np.zeros(len(self.is_decimal), np.int64)
+        numbers[self.is_decimal] = np.where(self.negative, -magnitudes, magnitudes)
+        return numbers[self.column.codes]
+
+    def _magnitudes(self, scale: int) -> tuple[Ints, Ints]:
+        """Also their decimal parts."""
+        kept = pc.binary_slice(self.fraction.cast(pa.large_binary()), 0, scale).cast(pa.large_string())
+        parts = to_ints(pc.ascii_rpad(kept, max(scale, 1), "0").cast(pa.int64()))
+        return np.where(self.width + scale <= DIGITS, self.whole, 0) * _TENS[scale] + parts, parts
+
     def at(self, scale: int) -> Numerals:
         """Each number is its value times 10^scale."""
-        fraction = self.fraction.cast(pa.large_binary())
-        kept = pc.binary_slice(fraction, 0, scale).cast(pa.large_string())
-        parts = to_ints(pc.ascii_rpad(kept, max(scale, 1), "0").cast(pa.int64()))
-        magnitudes = np.where(self.width + scale <= DIGITS, self.whole, 0) * _TENS[scale] + parts
+        fraction, (magnitudes, parts) = self.fraction.cast(pa.large_binary()), self._magnitudes(scale)
         # A minus sign before nothing but zeros would be lost.
         fits = (self.width + scale <= DIGITS) & ~(self.negative & (magnitudes == 0))
         width = _padding(self.width, _digit_count(self.whole))

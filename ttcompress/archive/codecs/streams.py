@@ -121,6 +121,9 @@ class Cursor:
         return self.data[self.position - size : self.position]
 
     def scalar(self) -> int:
+        if self.position < len(self.data) and (number := self.data[self.position]) < 128:
+            self.position += 1
+            return number
         number = 0
         for shift in range(0, 63, 7):
             byte = self.take(1)[0]
@@ -167,6 +170,9 @@ class Source:
         return self.text.take(self.scalar())
 
     def varints(self, count: int) -> Ints:
+        start = self.numbers.position
+        if len(head := self.numbers.data[start : start + count]) == count and head.isascii():
+            return np.frombuffer(self.numbers.take(count), np.uint8).astype(np.int64)
         offsets = np.concatenate([[0], self.numbers.ends(count)])
         digits = np.frombuffer(self.numbers.take(int(offsets[-1])), np.uint8) & 127
         lengths = np.diff(offsets)

@@ -131,6 +131,9 @@ def _write_list(values: pa.Array) -> Coded:
 def _read_list(source: Source, count: int) -> pa.Array:
     terminator = source.scalar()
     require(terminator < 256, "a terminator is no byte")
+    if count == 1:
+        end = source.text.data.index(terminator, source.text.position)
+        return bytes_array([source.text.take(end + 1 - source.text.position)[:-1]])
     ends = source.text.ends(count, terminator)
     return pc.binary_slice(slices(source.text.take(int(ends[-1])), np.concatenate([[0], ends])), 0, -1)
 
@@ -166,10 +169,10 @@ def _read_reference(source: Source, context: Context, known: Known) -> Column:
 
 
 def looked_up(source: Source, places: Ints, *lists: pa.Array) -> Column:
-    """The strings at `places` in the lists, end to end, as a compacted column."""
+    """The strings at `places` in the lists, end to end, as a compacted column. No list repeats a string."""
     source.allowance.spend(sum(each.nbytes for each in lists) * BYTE)
     used = Column(places, pa.concat_arrays(lists)).compacted()
-    return Column.encode(used.values).take(used.codes)
+    return Column.encode(used.values).take(used.codes) if len(lists) > 1 else used
 
 
 def _in_pieces(values: pa.Array, context: Context, known: Known) -> Iterator[Coded]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ttcompress.archive.codecs.links import followed
+from ttcompress.archive.codecs.links import Runs, followed
 from ttcompress.tables.arrays import Ints, Mask
 from ttcompress.tables.table import Column
 
@@ -61,6 +61,13 @@ def bridged(links: Ints, pairs: Sequence[Pair], share: float) -> Ints:
         guesses[held | (guesses < 0) | (guesses >= len(pairs[0].old))] = -1
         links = np.where((guesses >= 0) & (likeness(guesses, pairs) >= share), guesses, links)
     return links
+
+
+def closeness(links: Ints, pairs: Sequence[Pair]) -> float:
+    """Roughly the share of the table that the links give. A run's first row counts half."""
+    shares = likeness(links, pairs)
+    shares[Runs.of(links).starts] /= 2
+    return float(shares.sum() / max(len(links), 1))
 
 
 def likeness(links: Ints, pairs: Sequence[Pair]) -> NDArray[np.float64]:

@@ -23,6 +23,8 @@ from ttcompress.archive.patches.alignment import Pair
 from ttcompress.tables.arrays import Ints, to_arrow
 from ttcompress.tables.table import Column
 
+_SHORT = 8  # bytes
+
 
 @dataclass(frozen=True)
 class Renaming:
@@ -100,16 +102,22 @@ def old_piece(new: Outline, old: Outline, piece: int) -> int | None:
     return 2 * old.names.index(name) + piece % 2 if name in old.names else None
 
 
+def is_blank(column: Column) -> bool:
+    """One short string, as most frames are. It is read fastest without the base, and costs no more."""
+    return len(column.values) == 1 and len(column.values[0].as_py()) <= _SHORT
+
+
 def write_modelled(
     column: Column, name: str, model: Model | None, links: Ints, context: Context, names: Names
-) -> Coded:
+) -> tuple[Coded, Column | None]:
+    """Also the base's column that it was stored against."""
     role = Role(name, column)
     known = names.known if role.may_refer else []
-    if model is None:
-        return sequence(scalars(0), write_text(column, context, known, cut=role.cut))
+    if model is None or is_blank(column):
+        return sequence(scalars(0), write_text(column, context, known, cut=role.cut)), None
     model = model.settled(column, links)
     echo = write_echo(column, model.renamed, links, context, known, cut=role.cut)
-    return sequence(scalars(model.piece + 1, model.renaming), echo)
+    return sequence(scalars(model.piece + 1, model.renaming), echo), model.original
 
 
 def read_modelled(

@@ -4,13 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from ttcompress.archive.codecs.allowance import CELL
 from ttcompress.archive.codecs.context import Context
 from ttcompress.archive.codecs.echoes import read_shifts, write_shifts
 from ttcompress.archive.codecs.links import read_links, write_links
+from ttcompress.archive.codecs.numerals import Decimals
 from ttcompress.archive.codecs.streams import Coded, Source, require, scalars, sequence
 from ttcompress.archive.codecs.texts import looked_up
 from ttcompress.archive.models import row_order
-from ttcompress.archive.models.grid import Grid, read_outline, write_outline
+from ttcompress.archive.models.grid import read_outline, write_outline
 from ttcompress.archive.models.row_order import Ordered
 from ttcompress.archive.models.tables import (
     COORDINATES,
@@ -21,45 +23,53 @@ from ttcompress.archive.models.tables import (
     write_pieces,
     writing_order,
 )
-from ttcompress.archive.patches.alignment import Pair, align, bridged, likeness
+from ttcompress.archive.patches.alignment import Pair, align, bridged, closeness, likeness
 from ttcompress.archive.patches.pieces import Model, Names, old_piece, read_modelled, write_modelled
-from ttcompress.tables.arrays import Ints
+from ttcompress.tables.arrays import Ints, Mask, to_arrow
 from ttcompress.tables.table import Column
 
-_WORTH_LINKING = 0.05  # of the rows
 _EDITED = 0.5  # a row that keeps this share of its bits, and its place, is an old one with changes
+_RESPELLED = 0.4  # of the coordinates
 _RELATED = 0.3  # a row with less in common is cheaper as a fresh one
 
 
-def write_table_patch(table: Ordered, base: Ordered, names: Names) -> Coded | None:
-    """None if the tables have too little in common."""
-    grid, outline, order = table.grid, table.grid.outline, writing_order(table.grid.outline)
-    columns = [piece.compacted() for piece in grid.pieces]
-    models = {
-        number: Model.of(columns[number], outline.name(number), old, base.grid.pieces[old], names)
-        for number in order
-        if (old := old_piece(outline, base.grid.outline, number)) is not None
-    }
-    links = _links(grid, models)
-    held = links >= 0
-    if np.count_nonzero(held) <= _WORTH_LINKING * grid.size:
-        return None
+class TablePatch:
+    def __init__(self, table: Ordered, base: Ordered, names: Names) -> None:
+        self.table, self.base, self.names = table, base, names
+        self.outline = outline = table.grid.outline
+        self.columns = [piece.compacted() for piece in table.grid.pieces]
+        self.models = {
+            number: Model.of(column, outline.name(number), old, base.grid.pieces[old], names)
+            for number, column in enumerate(self.columns)
+            if (old := old_piece(outline, base.grid.outline, number)) is not None
+        }
+        pairs = {
+            outline.name(number): _pair(outline.name(number), self.columns[number], model.renamed)
+            for number, model in self.models.items()
+            if number % 2 == 0
+        }
+        self.links = _links(table.grid.size, pairs)
+        self.closeness = closeness(self.links, list(pairs.values()))
 
-    parts = [write_outline(outline), scalars(grid.size), write_links(links)]
-    context, left, known = Context(int(held.sum())), list(range(outline.pieces)), list(names.known)
-    remembered = [number for number in order if Role(outline.name(number), columns[number]).remembered]
-    for number in order:
-        column = columns[number].take(held).compacted()
-        coded = write_modelled(column, outline.name(number), models.get(number), links[held], context, names)
-        parts += [pick(left, number), scalars(number in remembered), coded]
-        context.add(column.codes)
-        known += [column.values] * (number in remembered)
-    if not held.all():
-        parts.append(write_pieces(grid.take(np.flatnonzero(~held)), known))
-    for number in remembered:
-        old_column = models[number].original if number in models else None
-        names.remember(columns[number], old_column, links, outline.name(number))
-    return sequence(*parts, write_places(table.places, base.places, links))
+    def written(self) -> Coded:
+        grid, outline, links, names = self.table.grid, self.outline, self.links, self.names
+        held, order = links >= 0, writing_order(outline)
+        parts = [write_outline(outline), scalars(grid.size), write_links(links)]
+        context, left, known = Context(int(held.sum())), list(range(outline.pieces)), list(names.known)
+        remembered = {}
+        for number in order:
+            column, name = self.columns[number].take(held).compacted(), outline.name(number)
+            coded, old = write_modelled(column, name, self.models.get(number), links[held], context, names)
+            context.add(column.codes)
+            if Role(name, self.columns[number]).remembered:
+                remembered[number] = old
+                known.append(column.values)
+            parts += [pick(left, number), scalars(number in remembered), coded]
+        if not held.all():
+            parts.append(write_pieces(grid.take(np.flatnonzero(~held)), known))
+        for number, old in remembered.items():
+            names.remember(self.columns[number], old, links, outline.name(number))
+        return sequence(*parts, write_places(self.table.places, self.base.places, links))
 
 
 def read_table_patch(source: Source, base: Ordered, names: Names) -> Ordered:
@@ -97,22 +107,35 @@ def read_places(source: Source, before: Ints | None, links: Ints) -> Ints | None
     return read_shifts(source, before, links, Context(len(links))) if source.scalar() else None
 
 
-def _merged(source: Source, held: np.ndarray, linked: Column, fresh: Column) -> Column:
+def _merged(source: Source, held: Mask, linked: Column, fresh: Column) -> Column:
+    if len(fresh.values) == 1 and linked.values.equals(fresh.values):
+        Context(len(held)).pay(source, CELL)
+        return Column(np.zeros(len(held), np.uint8), fresh.values)
     Context(len(held)).pay(source)
     places = np.empty(len(held), np.int32)
     places[held], places[~held] = linked.codes, fresh.codes.astype(np.int32) + len(linked.values)
     return looked_up(source, places, linked.values, fresh.values)
 
 
-def _links(grid: Grid, models: Mapping[int, Model]) -> Ints:
-    cores = {grid.outline.name(number): number for number in models if number % 2 == 0}
-    pairs = {name: Pair.of(grid.pieces[number], models[number].renamed) for name, number in cores.items()}
+def _pair(name: str, new: Column, old: Column) -> Pair:
+    """Coordinates are compared to a metre or so if their spelling has changed."""
+    pair = Pair.of(new, old)
+    if any(name in axes for axes in COORDINATES) and np.mean(pair.new >= 0) < 1 - _RESPELLED:
+        rounded = Pair.of(
+            *(Column.encode(to_arrow((Decimals(each).numbers(7) + 50) // 100)) for each in (new, old))
+        )
+        return rounded if np.mean(rounded.new >= 0) > np.mean(pair.new >= 0) + _RESPELLED else pair
+    return pair
+
+
+def _links(size: int, pairs: Mapping[str, Pair]) -> Ints:
     shared = {name: pair for name, pair in pairs.items() if pair.is_shared}
-    links = align(grid.size, _keys(shared, grid.size))
-    if any(lat in pairs for lat, _ in COORDINATES):
-        return bridged(links, list(pairs.values()), _EDITED)
-    alike = likeness(links, list(shared.values())) >= _RELATED
-    return bridged(np.where(alike, links, -1), list(shared.values()), _EDITED)
+    links, every = align(size, _keys(shared, size)), list(pairs.values())
+    if "shape_pt_lat" in pairs and "shape_pt_lon" in pairs:
+        is_related = pairs["shape_pt_lat"].agrees(links) & pairs["shape_pt_lon"].agrees(links)
+        return bridged(np.where(is_related, links, -1), every, _EDITED)
+    is_related = likeness(links, list(shared.values())) >= _RELATED
+    return bridged(np.where(is_related, links, -1), list(shared.values()), _EDITED)
 
 
 def _keys(shared: Mapping[str, Pair], size: int) -> Iterator[Sequence[Pair]]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ttcompress.archive.models.tables import names_ids
 from ttcompress.archive.models.timetable import Timetable
-from ttcompress.archive.patches.alignment import Pair, align, bridged
+from ttcompress.archive.patches.alignment import Pair, align, bridged, closeness
 from ttcompress.archive.patches.timetable_links import VariantLinks
 from ttcompress.tables.arrays import Ints, number_sequences
 
@@ -45,6 +45,10 @@ class Matcher:
             list(shared.values()) if "trip_id" in shared else [],
         ]
         return bridged(align(len(self.new.set), keys), [stop_list, *ends, *shared.values()], _EDITED)
+
+    def closeness(self, trip_links: Ints, slot_links: Ints) -> float:
+        starts = Pair(self.new.start, self.old.start)
+        return (closeness(trip_links, [starts]) + closeness(slot_links, [self.stops])) / 2
 
     def _of_trips(self, lists: Pair) -> Pair:
         return Pair(lists.new[self.new.lists.of_trip], lists.old[self.old.lists.of_trip])

@@ -1,7 +1,5 @@
 """Write a timetable against the base's. It has the same parts as one that stands alone."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ttcompress.archive.codecs.codes import write_codes
@@ -16,71 +14,59 @@ from ttcompress.archive.models.tables import Role
 from ttcompress.archive.models.timetable import Timetable
 from ttcompress.archive.models.timetable_writer import write_trip_values, write_variants
 from ttcompress.archive.patches.alignment import Pair
-from ttcompress.archive.patches.pieces import Model, Names, old_piece, write_modelled
+from ttcompress.archive.patches.pieces import Model, Names, is_blank, old_piece, write_modelled
 from ttcompress.archive.patches.tables import write_places
 from ttcompress.archive.patches.timetable_links import VariantLinks, list_links, row_links
 from ttcompress.archive.patches.timetable_matching import Matcher, best_choices
 from ttcompress.tables.arrays import Ints, changes, first_of_each
 from ttcompress.tables.table import Column
 
-_WORTH_LINKING = 0.05  # of the slots
 
+class TimetablePatch:
+    def __init__(self, new: Timetable, old: Timetable, names: Names) -> None:
+        self.new, self.old, self.names = new, old, names
+        self.stop_name, outline = new.layout.second.name(new.layout.list_piece), new.layout.first
+        self.stop_model = Model.of(new.stops, self.stop_name, 0, old.stops, names)
+        self.models = {
+            number: Model.of(column, outline.name(number), piece, old.values[piece], names)
+            for number, column in enumerate(new.values)
+            if (piece := old_piece(outline, old.layout.first, number)) is not None
+        }
+        cores = {
+            outline.name(number): Pair.of(new.values[number], model.renamed)
+            for number, model in self.models.items()
+            if number % 2 == 0
+        }
+        matcher = Matcher(new, old, Pair.of(new.stops, self.stop_model.renamed))
+        self.trip_links, self.slot_links = matcher.trip_links(cores), matcher.slot_links()
+        self.closeness = matcher.closeness(self.trip_links, self.slot_links)
+        self.trips = Context(len(new.set), [new.set, new.lists.of_trip, new.start])
+        self.out = Draft()
 
-def write_timetable_patch(new: Timetable, old: Timetable, names: Names) -> Draft | None:
-    """None if the timetables have too little in common."""
-    stops = Model.of(new.stops, new.layout.second.name(new.layout.list_piece), 0, old.stops, names)
-    matcher = Matcher(new, old, Pair.of(new.stops, stops.renamed))
-    outline = new.layout.first
-    models = {
-        number: Model.of(column, outline.name(number), piece, old.values[piece], names)
-        for number, column in enumerate(new.values)
-        if (piece := old_piece(outline, old.layout.first, number)) is not None
-    }
-    cores = {
-        outline.name(n): Pair.of(new.values[n], model.renamed) for n, model in models.items() if n % 2 == 0
-    }
-    trip_links, slot_links = matcher.trip_links(cores), matcher.slot_links()
-    if max(np.mean(links >= 0) for links in (trip_links, slot_links)) < _WORTH_LINKING:
-        return None
+    def written(self) -> Draft:
+        new, old, trips, links, out = self.new, self.old, self.trips, self.trip_links, self.out
+        out[Part.REST].append(new.layout.written())
+        self._write_departures()
+        out[Part.TRIP_VALUES] += write_trip_values(
+            new,
+            trips,
+            lambda n: self._piece(new.values[n], new.layout.first.name(n), self.models.get(n), links, trips),
+            lambda file: write_shifts(new.places[file], old.places[file], links, trips),
+        )
+        linked_lists = list_links(new.lists.of_trip, old, links)
+        out[Part.PATTERNS] += [
+            write_shifts(new.lists.lengths, old.lists.lengths, linked_lists, Context(len(linked_lists))),
+            write_links(self.slot_links),
+            self._piece(new.stops, self.stop_name, self.stop_model, self.slot_links, new.lists.slots),
+        ]
+        self._write_waits()
+        self._write_cells()
+        is_ordered = new.row_places is None or old.row_places is None
+        rows = links[:0] if is_ordered else row_links(new.lists, new.places[1], old, links)
+        out[Part.REST].append(write_places(new.row_places, old.row_places, rows))
+        return out
 
-    trips = Context(len(new.set), [new.set, new.lists.of_trip, new.start])
-    writer = _Writer(new, old, names, trips, trip_links, slot_links, Draft())
-    out, lists = writer.out, new.lists
-    out[Part.REST].append(new.layout.written())
-    writer.write_departures()
-    out[Part.TRIP_VALUES] += write_trip_values(
-        new,
-        trips,
-        lambda n: writer.piece(new.values[n], outline.name(n), models.get(n), trip_links, trips),
-        lambda file: write_shifts(new.places[file], old.places[file], trip_links, trips),
-    )
-    linked_lists = list_links(lists.of_trip, old, trip_links)
-    out[Part.PATTERNS] += [
-        write_shifts(lists.lengths, old.lists.lengths, linked_lists, Context(len(linked_lists))),
-        write_links(slot_links),
-        writer.piece(
-            new.stops, new.layout.second.name(new.layout.list_piece), stops, slot_links, lists.slots
-        ),
-    ]
-    writer.write_waits()
-    writer.write_cells()
-    is_ordered = new.row_places is None or old.row_places is None
-    rows = slot_links[:0] if is_ordered else row_links(lists, new.places[1], old, trip_links)
-    out[Part.REST].append(write_places(new.row_places, old.row_places, rows))
-    return out
-
-
-@dataclass
-class _Writer:
-    new: Timetable
-    old: Timetable
-    names: Names
-    trips: Context
-    trip_links: Ints
-    slot_links: Ints
-    out: Draft
-
-    def write_departures(self) -> None:
+    def _write_departures(self) -> None:
         new, old, links, size = self.new, self.old, self.trip_links, self.trips.size
         leaders = first_of_each(new.set)
         sets = Context(len(leaders), [followed(old.lists.of_trip, links[leaders])])
@@ -93,7 +79,7 @@ class _Writer:
             write_shifts(new.start, old.start, links, Context(size, self.trips.fields[:2])),
         ]
 
-    def write_waits(self) -> None:
+    def _write_waits(self) -> None:
         out = self.out[Part.PROFILES]
         for number, (variants, seconds) in enumerate(self.new.waits):
             if number >= len(self.old.waits):
@@ -103,27 +89,27 @@ class _Writer:
             links = self._write_variants(variants, before.variants, Pair(seconds, before.seconds), out)
             out.append(write_shifts(seconds, before.seconds, links, variants.context()))
 
-    def write_cells(self) -> None:
+    def _write_cells(self) -> None:
         out, outline = self.out[Part.PATTERNS], self.new.layout.second
         for number, (variants, column) in self.new.cells.items():
             name, piece = outline.name(number), old_piece(outline, self.old.layout.second, number)
             column, model, links = column.compacted(), None, self.slot_links[:0]
-            if piece is not None and piece in self.old.cells and len(column.values) > 1:
+            if piece is not None and piece in self.old.cells and not is_blank(column):
                 before = self.old.cells[piece]
                 model = Model.of(column, name, 0, before.column, self.names)
                 out.append(scalars(piece + 1))
                 links = self._write_variants(variants, before.variants, Pair.of(column, model.renamed), out)
             else:
                 out += [scalars(0), write_variants(variants, self.trips)]
-            out.append(self.piece(column, name, model, links, variants.context()))
+            out.append(self._piece(column, name, model, links, variants.context()))
 
-    def piece(self, column: Column, name: str, model: Model | None, links: Ints, context: Context) -> Coded:
+    def _piece(self, column: Column, name: str, model: Model | None, links: Ints, context: Context) -> Coded:
         column = column.compacted()
         remembered = Role(name, column).remembered
-        coded = write_modelled(column, name, model, links, context, self.names)
+        coded, old = write_modelled(column, name, model, links, context, self.names)
         context.add(column.codes)
         if remembered:
-            self.names.remember(column, model and model.original, links, name)
+            self.names.remember(column, old, links, name)
         return sequence(scalars(remembered), coded)
 
     def _write_variants(self, new: Variants, old: Variants, cells: Pair, out: list[Coded]) -> Ints:

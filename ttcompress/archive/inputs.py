@@ -1,0 +1,90 @@
+"""The members that are to be packed, in the forms that the models take."""
+
+import zlib
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from contextlib import suppress
+from functools import cached_property, reduce
+
+from ttcompress.archive.contents import Entry
+from ttcompress.archive.inner_zips import Flattened
+from ttcompress.archive.models.grid import Grid, cut_geojson, cut_table
+from ttcompress.archive.models.parts import Part
+from ttcompress.archive.models.row_order import Ordered, put_in_order
+from ttcompress.archive.models.timetable import Timetable
+from ttcompress.archive.models.timetable_writer import cover_sets
+from ttcompress.archive.models.trips import Trips
+from ttcompress.common.errors import LimitError
+from ttcompress.common.options import Options
+from ttcompress.files.members import Member
+from ttcompress.gtfs import spec
+from ttcompress.progressions import Cover
+
+# Files come after those whose ids they use. The rest follow the timetable.
+_BEFORE_TIMETABLE = (
+    "agency.txt",
+    "routes.txt",
+    "stops.txt",
+    "calendar.txt",
+    "calendar_dates.txt",
+    "shapes.txt",
+)
+_LARGEST_GEOJSON = 2**28
+
+
+class Inputs:
+    def __init__(
+        self, flat: Flattened, roles: Mapping[str, Member], options: Options, background: Executor
+    ) -> None:
+        self.members, self.recipes, self.options = flat.members, flat.recipes, options
+        self.numbers = flat.numbers_of(roles)
+        self._roles = {number: name for name, number in self.numbers.items()}
+        self.early = [self.numbers[name] for name in _BEFORE_TIMETABLE if name in self.numbers]
+        self._checksums = {number: background.submit(self._checksum, number) for number in self.early}
+        self._trips = background.submit(self._cut_timetable)
+        for number in range(len(self.members)):
+            if number not in self._checksums:
+                self._checksums[number] = background.submit(self._checksum, number)
+
+    def entry(self, number: int) -> Entry:
+        return Entry(self.members[number].name, self.members[number].size, self._checksums[number].result())
+
+    def part(self, number: int) -> Part:
+        return Part.SHAPES if self._roles.get(number) in ("shapes.txt", spec.LOCATIONS) else Part.REST
+
+    def table(self, number: int) -> Ordered | None:
+        grid = self._grid(number)
+        return put_in_order(grid, "shape_id", "shape_pt_sequence") if grid else None
+
+    @property
+    def trips(self) -> Trips | None:
+        return self._trips.result()
+
+    @cached_property
+    def timetable(self) -> Timetable | None:
+        return self.trips.timetable() if self.trips else None
+
+    @cached_property
+    def covers(self) -> list[Cover]:
+        return cover_sets(self.timetable, self.options.effort) if self.timetable else []
+
+    def _cut_timetable(self) -> Trips | None:
+        if spec.TRIPS not in self.numbers or spec.STOP_TIMES not in self.numbers:
+            return None
+        trips, stop_times = self._grid(self.numbers[spec.TRIPS]), self._grid(self.numbers[spec.STOP_TIMES])
+        if trips and stop_times and "trip_id" in trips.names and "trip_id" in stop_times.names:
+            return Trips(trips, stop_times)
+        return None
+
+    def _grid(self, number: int) -> Grid | None:
+        member = self.members[number]
+        name = self._roles.get(number, member.name)
+        if name.lower().endswith(".geojson") and member.size <= _LARGEST_GEOJSON:
+            return cut_geojson(member.read())
+        if name.lower().endswith((".txt", ".csv")):
+            with suppress(UnicodeError, LimitError):
+                return cut_table(member, name, self.options.limits)
+        return None
+
+    def _checksum(self, number: int) -> int:
+        return reduce(lambda crc, chunk: zlib.crc32(chunk, crc), self.members[number].chunks(), 0)

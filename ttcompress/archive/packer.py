@@ -1,0 +1,107 @@
+"""Write each member so that it stands alone."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from ttcompress.archive.codecs.streams import Coded, as_noise, as_text, estimate, scalars
+from ttcompress.archive.codecs.texts import Known
+from ttcompress.archive.contents import Kind
+from ttcompress.archive.inner_zips import write_recipe
+from ttcompress.archive.inputs import Inputs
+from ttcompress.archive.models.parts import Draft
+from ttcompress.archive.models.row_order import Ordered
+from ttcompress.archive.models.tables import pick, write_table
+from ttcompress.archive.models.timetable import Timetable
+from ttcompress.archive.models.timetable_writer import write_timetable
+from ttcompress.archive.patches.pieces import Names
+from ttcompress.gtfs import spec
+
+SMALL = 2**16  # a table below this size may be cheaper as plain text
+
+_WORTH_SAYING = 256  # a smaller file gains nothing from a model, so the report leaves it out
+
+
+class Way(NamedTuple):
+    """One way of writing a member, but for the picks that name it."""
+
+    kind: Kind
+    draft: Draft
+    names: Names
+    """As they are after it."""
+
+
+class Packer:
+    def __init__(self, inputs: Inputs, earlier: "Packer | None" = None) -> None:
+        """What an `earlier` packer of these inputs has worked out is not worked out again."""
+        self.inputs = inputs
+        self.out = Draft()
+        self.names = Names()
+        self.plain: list[str] = []
+        """The members that no model fits."""
+        self.left = list(range(len(inputs.members)))
+        self.tables: dict[int, Ordered | None] = earlier.tables if earlier else {}
+        self._done: dict[int, tuple[Known, Way]] = earlier._done if earlier else {}
+
+    def write_next(self) -> None:
+        """One more of the members that are `left`, or the timetable's two."""
+        early = [number for number in self.inputs.early if number in self.left]
+        first, second = (self.inputs.numbers.get(name, -1) for name in (spec.TRIPS, spec.STOP_TIMES))
+        if not early and first in self.left and self.inputs.timetable:
+            self.add_timetable(first, second, self.inputs.timetable)
+        else:
+            self.add_file((early or self.left)[0])
+
+    def add_timetable(self, first: int, second: int, timetable: Timetable) -> None:
+        way = self.timetable_way(first, timetable)
+        self.add(way, pick(self.left, first), scalars(way.kind), pick(self.left, second))
+
+    def add(self, way: Way, *head: Coded) -> None:
+        self.out.extend(Draft.of(*head))
+        self.out.extend(way.draft)
+        self.names = way.names
+
+    def timetable_way(self, number: int, timetable: Timetable) -> Way:
+        def write(names: Names) -> Way:
+            return Way(Kind.TIMETABLE, write_timetable(timetable, self.inputs.covers, names.known), names)
+
+        return self._once(number, write)
+
+    def file_way(self, number: int) -> Way:
+        table = self.tables.pop(number) if number in self.tables else self.inputs.table(number)
+        return self.way_alone(number, table)
+
+    def way_alone(self, number: int, table: Ordered | None) -> Way:
+        member = self.inputs.members[number]
+        if not table and member.size > _WORTH_SAYING:
+            self.plain.append(member.name)
+        return self._once(number, partial(self._table_or_text, number, table))
+
+    def add_file(self, number: int) -> None:
+        recipe = self.inputs.recipes.get(number)
+        way = Way(Kind.ZIP, Draft.of(write_recipe(recipe)), self.names) if recipe else self.file_way(number)
+        self.add(way, pick(self.left, number), scalars(way.kind))
+
+    def _once(self, number: int, write: Callable[[Names], Way]) -> Way:
+        if number not in self._done or self._done[number][0] != self.names.known:
+            self._done[number] = self.names.known, write(self.names.copy())
+        way = self._done[number][1]
+        return way._replace(names=Names(way.names.known, self.names.renamings))
+
+    def _table_or_text(self, number: int, table: Ordered | None, names: Names) -> Way:
+        member, part = self.inputs.members[number], self.inputs.part(number)
+        if table:
+            coded = write_table(table, names.known)
+            if member.size > SMALL or coded.cost < 0.85 * estimate(member.read()):
+                return Way(Kind.TABLE, Draft.of(scalars(part), body=(part, coded)), names)
+        data = member.read()
+        kind, coded = (Kind.NOISE, as_noise(data)) if _is_noise(data) else (Kind.TEXT, as_text(data))
+        return Way(kind, Draft.of(scalars(part), body=(part, coded)), self.names)
+
+
+def _is_noise(data: bytes) -> bool:
+    """Whether a large file is compressed already, judged by samples."""
+    if len(data) <= SMALL:
+        return False
+    samples = (data[start : start + SMALL] for start in range(0, len(data) - SMALL, len(data) // 8))
+    return all(estimate(sample) >= 0.89 * SMALL for sample in samples)
