@@ -5,18 +5,16 @@ FUZZ_ROUNDS=20000 runs longer.
 
 import os
 import random
+import subprocess
+import sys
 from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 import ttcompress
-from tests.support import FIXTURES, LAKE, fold, load, restored, save, zipped
-from ttcompress.archive.codecs.allowance import Allowance
-from ttcompress.archive.codecs.streams import Coded
-from ttcompress.archive.container import seal, unseal
-from ttcompress.archive.unpack import unpack
-from ttcompress.common.limits import Limits
+from tests.archive import hostile
+from tests.support import LAKE, ROOT, fold, load, restored, save, zipped
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 300))
 SNIPPETS = [
@@ -99,24 +97,11 @@ def test_damaged_zips():
 
 
 def test_archives_damaged_behind_a_valid_checksum():
-    archive, limits = (FIXTURES / "v1.ttc").read_bytes(), Limits(size=10**6)
-    contents = [member.read() for member in unpack(archive, "archive", limits)]
-    parts = {
-        part: [each.numbers.data, each.text.data, each.noise.data]
-        for part, each in unseal(archive, Allowance.endless())[1].items()
-    }
-    for seed in range(ROUNDS):
-        chance = random.Random(seed)
-        streams = {part: list(three) for part, three in parts.items()}
-        three, kind = chance.choice(list(streams.values())), chance.choice([0, 0, 0, 1, 2])
-        data = bytearray(three[kind] or b"\0")
-        at = chance.randrange(len(data))
-        data[at : at + 1] = chance.choice(
-            [bytes([chance.randrange(8)]), chance.randbytes(1), b"\xff" * chance.randint(1, 8) + b"\x7f"]
-        )
-        three[kind] = bytes(data)
-        with suppress(ttcompress.FeedError):
-            members = unpack(
-                seal({part: [Coded(*three)] for part, three in streams.items()})[0], "archive", limits
-            )
-            assert [member.read() for member in members] == contents, seed
+    hostile.fuzz(ROUNDS // 3)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="reads its peak memory from /proc")
+def test_the_decoder_stays_under_its_cap_on_memory():
+    command = [sys.executable, "-m", "tests.archive.hostile", str(ROUNDS // 3)]
+    assert int(subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout) < 400

@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 import ttcompress
-from tests.support import FIXTURES, hourly, save
+from tests.archive.hostile import BOMBS
+from tests.support import FIXTURES, hourly, load, save
 from ttcompress.archive import pack
 from ttcompress.archive.unpack import unpack
 from ttcompress.common.limits import Limits
@@ -44,6 +45,23 @@ def test_a_path_outside_the_target_is_refused(name, monkeypatch):
     monkeypatch.setattr(pack, "is_contained", lambda name: True)
     data = pack.pack([Member(name, 1, lambda: iter([b"x"]))], {}, "", Options()).data
     assert_refused(data, "points outside the target folder")
+
+
+@pytest.mark.parametrize("bomb", BOMBS)
+def test_a_few_bytes_cannot_ask_for_huge_arrays(bomb):
+    data = BOMBS[bomb](2**27)
+    assert len(data) < 400
+    assert_refused(data, "--limit (expansion|size)=N")
+
+
+@pytest.mark.slow
+def test_a_feed_too_regular_for_the_limit_is_packed_with_a_warning_and_read_past_it():
+    files = hourly() | {"zeros": bytes(2**27)}
+    (warning,) = ttcompress.compress(save(files), "out.ttc").warnings
+    with pytest.raises(ttcompress.LimitError):
+        ttcompress.expand("out.ttc", "back.zip")
+    ttcompress.expand("out.ttc", "back.zip", limits={"expansion": int(warning.rpartition("=")[2])})
+    assert load("back.zip") == files
 
 
 def test_dropping_a_column_is_no_way_to_keep_every_byte():

@@ -1,4 +1,4 @@
-"""Version 1 is read for ever, and is what docs/archive-format.md says."""
+"""Each version is read for ever, and is what docs/archive-format.md says."""
 
 from hashlib import sha256
 from pathlib import Path
@@ -22,3 +22,18 @@ def test_the_documented_decoder_reads_the_fixture_and_what_is_written_today():
     assert listing(files) == (FIXTURES / "v1.sha256").read_text(encoding="utf-8")
     ttcompress.compress(FIXTURES / "v1.ttc", "again.ttc")
     assert decode(Path("again.ttc").read_bytes()) == files
+
+
+def test_the_version_2_fixture_opens_whole_in_both_decoders():
+    expected = (FIXTURES / "v2.sha256").read_text(encoding="utf-8")
+    ttcompress.expand(FIXTURES / "v2.ttc", "back.zip")
+    assert listing(load("back.zip")) == expected
+    assert (
+        listing(decode(*((FIXTURES / name).read_bytes() for name in ("v2-base.ttc", "v2.ttc")))) == expected
+    )
+
+
+def test_an_archive_that_uses_nothing_new_is_version_1():
+    ttcompress.compress(FIXTURES / "v2.ttc", "whole.ttc")  # it holds a zip
+    ttcompress.compress(FIXTURES / "v2-base.ttc", "plain.ttc")
+    assert [Path(name).read_bytes()[4] for name in ("whole.ttc", "plain.ttc")] == [2, 1]

@@ -1,0 +1,138 @@
+"""Archives that are sound as containers, and ask for too much or make no sense.
+
+`python -m tests.archive.hostile ROUNDS` reads them all under a cap on memory, and prints its peak in MiB.
+"""
+
+import random
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import ttcompress
+from tests.support import FIXTURES
+from ttcompress.archive.codecs.allowance import Allowance
+from ttcompress.archive.codecs.streams import Coded, as_text, blob, scalars, sequence
+from ttcompress.archive.container import seal, unseal
+from ttcompress.archive.contents import Entry, Kind, write_directory
+from ttcompress.archive.models.parts import Part
+from ttcompress.archive.unpack import decode, unpack
+from ttcompress.common.limits import Limits
+from ttcompress.files.lineage import BaseRecord
+
+
+def constant(text):
+    return sequence(scalars(1, 0), as_text(text + b"\0"))
+
+
+def counting(spelling):
+    return sequence(scalars(3), constant(spelling), constant(b""), scalars(2, 0, 0, 2))
+
+
+def archive(sizes, *rest, version=1, **parts):
+    directory = write_directory([Entry(f"{n}.txt", size, 0) for n, size in enumerate(sizes)])
+    return seal(
+        {Part.REST: [directory, *rest]} | {Part[name.upper()]: each for name, each in parts.items()}, version
+    )[0]
+
+
+def table(rows, *cores, size=None):
+    pieces = (sequence(scalars(0, 0), core, scalars(0, 0), constant(b"_")) for core in cores)
+    head = scalars(0, Kind.TABLE, 0, 0, len(cores)), blob(b""), scalars(rows)
+    return archive([size or rows], *head, *pieces, scalars(0))
+
+
+def timetable(trips, stops):
+    """One set of `trips` departures, on one list of `stops`."""
+    outlines = scalars(0, 1), blob(b""), scalars(0, 3), blob(b"")
+    pieces = [sequence(scalars(0, 0), constant(text)) for text in (b"", b"_", b"_", b"\rt2", b"_")]
+    return archive(
+        [1, trips * stops * 4],
+        *(scalars(0, Kind.TIMETABLE, 0), *outlines, scalars(0, 0, 2, 1, 4, 0)),
+        departures=[scalars(0, 0, 0, 0, 2, 0, 2 * trips, *[0, 0, 0, 2] * (trips > 1), 0, 0, 0, 0, 0, 0)],
+        trip_values=[*pieces[:2], scalars(0, 0, 0, 0, 0, 0, 0, 0, 0, 0)],
+        patterns=[scalars(1, 0, 0, 2 * stops, 0), constant(b""), pieces[1], *pieces[2:]],
+        profiles=[scalars(0, 0, 0, 0, 2)],
+    )
+
+
+def zips_of_zips(depth):
+    recipes = (sequence(scalars(0, Kind.ZIP, 2, 0, n + 1, 0, 0, n + 1, 0), blob(b"")) for n in range(depth))
+    return archive([0] * (depth + 1), scalars(depth), *recipes, scalars(0, Kind.TEXT, 0), version=2)
+
+
+def path(points):
+    texts = [constant(b"\rd1.0.5"), constant(b"")] * 2
+    start = scalars(0, Kind.TABLE, 0, 0, 1), blob(b""), scalars(points, 0, 2, 0, 0), *texts, scalars(1)
+    return archive([points], *start, Coded(numbers=bytes(points)), scalars(0))
+
+
+BOMBS = {
+    "constant rows": lambda n: table(n, constant(b"")),
+    "constant columns": lambda n: table(n, *[constant(b"")] * 50),
+    "long cells": lambda n: table(n, constant(b"x" * 1000), size=1000 * n),
+    "decimals": lambda n: table(n, counting(b"\rd17.17.17"), size=18 * n),
+    "times": lambda n: table(n, counting(b"\rt17"), size=12 * n),
+    "dates": lambda n: table(n, counting(b"\ry"), size=8 * n),
+    "joined cells": lambda n: table(n, sequence(scalars(5, 2), constant(b"x" * 1000), counting(b"\rd1.0.0"))),
+    "long tails": lambda n: table(
+        n, sequence(scalars(3), constant(b"\rd1.0.0"), constant(b"x" * 1000), scalars(2, 0, 0, 2))
+    ),
+    "distinct codes": lambda n: table(
+        n, sequence(scalars(2, 0), scalars(2, 0), scalars(2, 1), constant(b""))
+    ),
+    "trips": lambda n: timetable(n, 1),
+    "stops": lambda n: timetable(1, n),
+    "stop times": lambda n: timetable(n // 1000 + 1, 1000),
+    "columns": lambda n: archive([n], scalars(0, Kind.TABLE, 0, 0, n), blob(b""), scalars(1)),
+    "points": lambda n: path(min(n, 2**21)),
+    "zips of zips": lambda n: zips_of_zips(n.bit_length() + 8),
+}
+
+
+def mutant(data, chance):
+    """A number or two of an archive changed, behind a right checksum."""
+    version, sources = unseal(data, Allowance.endless())
+    streams = {part: [each.numbers.data, each.text.data, each.noise.data] for part, each in sources.items()}
+    for _ in range(chance.choice([1, 1, 2])):
+        three, kind = chance.choice(list(streams.values())), chance.choice([0, 0, 0, 0, 1, 2])
+        at = chance.randrange(len(three[kind]) + 1)
+        number = chance.choice([chance.randrange(9), chance.randrange(128), 2 ** chance.randrange(8, 63) - 1])
+        three[kind] = three[kind][:at] + scalars(number).numbers + three[kind][at + 1 :]
+    return seal(
+        {part: [Coded(*three)] for part, three in streams.items()}, version, BaseRecord.parse(data)[0]
+    )[0]
+
+
+def read(data, base=None):
+    return [member.read() for member in unpack(data, "archive", Limits(), base)]
+
+
+def fuzz(rounds):
+    """The outcome must be the right bytes or one of our own errors."""
+    base = decode((FIXTURES / "v2-base.ttc").read_bytes(), "base", Limits())
+    for data in ((FIXTURES / name).read_bytes() for name in ("v1.ttc", "v2.ttc")):
+        contents = read(data, base)
+        for seed in range(rounds):
+            with suppress(ttcompress.FeedError):
+                assert read(mutant(data, random.Random(seed)), base) == contents, seed
+
+
+def main():
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_DATA, (2**32, 2**32))  # a failure must not take the machine with it
+    for bomb in BOMBS.values():
+        for power in range(17, 27):
+            try:
+                read(bomb(2**power))
+            except ttcompress.LimitError:
+                break
+            except ttcompress.FeedError:
+                continue
+    fuzz(int(sys.argv[1]))
+    with Path("/proc/self/status").open() as status:
+        print(next(int(line.split()[1]) // 1024 for line in status if line.startswith("VmHWM")))
+
+
+if __name__ == "__main__":
+    main()
