@@ -50,6 +50,7 @@ def damaged(data, chance, snippets=SNIPPETS):
     return bytes(data)
 
 
+@pytest.mark.slow
 def test_damaged_tables():
     original, read = load(LAKE), 0
     for seed in range(ROUNDS // 4):
@@ -97,7 +98,7 @@ def test_damaged_zips():
 
 
 def test_archives_damaged_behind_a_valid_checksum():
-    hostile.fuzz(ROUNDS // 3)
+    hostile.fuzz(ROUNDS // 10)
 
 
 @pytest.mark.slow

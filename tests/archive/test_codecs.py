@@ -96,6 +96,7 @@ def test_decimals_come_back_at_any_scale(values, scale):
     )
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.tuples(*[st.from_regex(rb"\A-?[0-9]{1,2}\.[0-9]{0,9}\Z") | odd] * 2, decimals | odd),

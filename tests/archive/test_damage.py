@@ -56,7 +56,7 @@ def test_a_few_bytes_cannot_ask_for_huge_arrays(bomb):
 
 @pytest.mark.slow
 def test_a_feed_too_regular_for_the_limit_is_packed_with_a_warning_and_read_past_it():
-    files = hourly() | {"zeros": bytes(2**27)}
+    files = hourly() | {"same.txt": b"a_id,b\n" + b"1,2\n" * 5_000_000}
     (warning,) = ttcompress.compress(save(files), "out.ttc").warnings
     with pytest.raises(ttcompress.LimitError):
         ttcompress.expand("out.ttc", "back.zip")

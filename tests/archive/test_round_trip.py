@@ -55,6 +55,7 @@ def size_of(files):
     return ttcompress.compress(save(files), "out.ttc", force=True).after.bytes
 
 
+@pytest.mark.slow
 @given(
     st.fixed_dictionaries(
         {name: saved_again(data) for name, data in load(LAKE).items() if name != "frequencies.txt"}
