@@ -109,7 +109,7 @@ def test_the_page_answers_a_reviewers_first_questions(opened):
         "all => all.map(i => i.offsetWidth)"
     )
     assert widths[0] == pytest.approx(2 * widths[1], abs=2)
-    assert texts(page, ".next code") == ["--format ttc", "--drop block_id"]
+    assert texts(page, ".next th") == ["--format ttc", "--drop block_id"]
     text = page.inner_text("main")
     for words in (
         "the same journeys on every date",

@@ -70,6 +70,15 @@ def test_the_lines_on_planners_and_on_other_outputs_come_once(options, expected)
         assert text[len(text) - len(expected) :] == expected
 
 
+def test_a_feed_that_was_not_compacted_claims_no_such_loss():
+    text = lines(feed_view(replace(full_report(), compacted=None, folded_trips=5)))
+    assert text[-4:-1] == [
+        "",
+        "--compact was not applied to this feed.",
+        "Folded trips (5) lose their ids; --id-map FILE records them.",
+    ]
+
+
 def test_a_series_gives_each_versions_bytes_and_base():
     first = replace(full_report(), name="monday", options=Options("ttc"), row_bound=None)
     text = lines(batch_view([first, replace(first, name="tuesday", base="monday.ttc")]))

@@ -131,13 +131,16 @@ def losses(reports: Sequence[Report]) -> list[str]:
     lines = []
     if len(reports) > 1 and (dropped := sorted({name for each in done for name in each.options.drop})):
         lines.append(f"--drop lost {', '.join(dropped)} for good.")
-    for metres in sorted({each.options.shape_tolerance or 0 for each in done} - {0}):
+    for metres in sorted({each.options.shape_tolerance or 0 for each in done if each.compacted} - {0}):
         lines.append(f"--shape-tolerance {metres:g} moved shapes by at most {metres:g} m.")
     if never_run := sum(each.compacted.never_run for each in done if each.compacted):
         lines.append(f"Removed {count(never_run, 'trip')} that ran on no date.")
-    if any(each.options.compact for each in done):
+    if any(each.compacted for each in done):
         lines.append("Trip, service, shape and block ids change; --id-map FILE records them.")
-    if folded := sum(each.folded_trips for each in done if not each.options.compact):
+    if skipped := sum(each.options.compact and not each.compacted for each in done):
+        which = "this feed" if len(reports) == 1 else count(skipped, "feed")
+        lines.append(f"--compact was not applied to {which}.")
+    if folded := sum(each.folded_trips for each in done if not each.compacted):
         lines.append(f"Folded trips ({folded:,}) lose their ids; --id-map FILE records them.")
     if len(reports) == 1 and reports[0].base:
         lines.append(f"Builds on {reports[0].base}, and cannot be restored without it.")

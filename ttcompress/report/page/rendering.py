@@ -1,11 +1,14 @@
 """The templates, set up so that text from a feed stays text."""
 
+import re
 from functools import cache
 
 import jinja2
 
 from ttcompress.common import words
 from ttcompress.report import sentences
+
+_FLAG = re.compile(r"(--[a-z-]+)")
 
 
 def render(template: str, **values: object) -> str:
@@ -23,6 +26,6 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters |= {"number": "{:,}".format}
+    environment.filters |= {"number": "{:,}".format, "pieces": _FLAG.split}
     environment.globals |= {"say": sentences, "byte_size": words.byte_size, "count": words.count}
     return environment
