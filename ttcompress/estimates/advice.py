@@ -21,7 +21,7 @@ _TOLERANCE = f"--shape-tolerance {METRES}"
 
 def estimates(source: Side, output: Side, report: Report) -> list[Estimate]:
     """Best first. `report` must have the sizes of the output, which is a zip."""
-    with ThreadPoolExecutor(1) as background:
+    with ThreadPoolExecutor(2, initializer=partial(np.seterr, all="ignore")) as background:
         forecast = Forecast(source, output, report, background)
         archive = background.submit(_told, forecast.archived)
         sizes = {flags: _told(tell) for flags, tell in _options(forecast, report)}

@@ -1,25 +1,23 @@
 """The bytes of a run's output under other options, file by file."""
 
 from collections.abc import Collection, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from functools import cached_property
 
 from ttcompress.compare.comparison import Side
 from ttcompress.estimates.archive.files import file_bytes
 from ttcompress.estimates.archive.paths import path_bytes
 from ttcompress.estimates.archive.trips import timetable_bytes
-from ttcompress.estimates.samples import STRONG_LEVEL, WINDOW, strong_share
-from ttcompress.estimates.shapes.deflated import Shares
-from ttcompress.estimates.shapes.survey import SHAPES, Survey, surveyed
+from ttcompress.estimates.samples import WINDOW, strong_share
+from ttcompress.estimates.shapes.deflated import Shares, shares
+from ttcompress.estimates.shapes.survey import SHAPES, surveyed
 from ttcompress.estimates.trips.calendars import Calendars
 from ttcompress.estimates.trips.deflated import alike_together, as_compacted, as_folded
 from ttcompress.estimates.trips.remaining import Departures, Remaining
-from ttcompress.files.zip_writer import NORMAL_LEVEL
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.calendar import CALENDAR_FILES
 from ttcompress.gtfs.standard import standard_member
 from ttcompress.report.model import Report
-from ttcompress.tables.arrays import Ints
 
 _MINOR = 0.1  # of the output: a smaller file is not worth a sample
 _USUAL_STRONG_SHARE = 0.93
@@ -37,6 +35,7 @@ class Forecast:
         self._source, self._output, self._report = source, output, report
         self._sizes = {file.name: file.after for file in report.files if file.after}
         self._is_compact = report.compacted is not None
+        self._background = background
         self._shapes = background.submit(surveyed, output.feed.files.get(SHAPES))
         # Under another profile only the run itself knows which trips fold, so its trips stand.
         self._refolded = report.options.profile == "spec"
@@ -49,10 +48,10 @@ class Forecast:
         return self._total(self._compacted) if self._calendars.running.any() else None
 
     def thinned(self) -> int | None:
-        if self._shares is None or not self._calendars.running.any():
+        if not self._calendars.running.any() or (shapes := self._shape_shares.result()) is None:
             return None
         others = {} if self._is_compact else self._compacted
-        return self._total({**others, SHAPES: self._sizes[SHAPES] * self._shares.thinned()})
+        return self._total({**others, SHAPES: self._sizes[SHAPES] * shapes.thinned})
 
     def worthwhile_drops(self) -> list[tuple[str, ...]]:
         """After --compact, whose report has no hints."""
@@ -95,21 +94,25 @@ class Forecast:
         return Calendars(self._output.feed, self._side.timetable.trips.first("service_id"))
 
     @cached_property
-    def _shares(self) -> Shares | None:
-        survey: Survey | None = self._shapes.result()
-        if survey is None:
-            return None
-        kept = survey.stored_once(self._side.timetable.trips, self._calendars.running)
-        return Shares(survey, STRONG_LEVEL if self._is_compact else NORMAL_LEVEL, kept)
+    def _shape_shares(self) -> Future[Shares | None]:
+        trips, running = self._side.timetable.trips, self._calendars.running
+
+        def work() -> Shares | None:
+            if (survey := self._shapes.result()) is None:
+                return None
+            return shares(survey, survey.stored_once(trips, running), is_compact=self._is_compact)
+
+        return self._background.submit(work)
 
     @cached_property
     def _compacted(self) -> dict[str, float]:
+        shape_shares = self._shape_shares  # worked out meanwhile
         sizes = self._timetable(self._merged(()), (), compacted=True)
         now = sum(self._sizes.get(name, 0) for name in CALENDAR_FILES)
         new = _CALENDAR_HEADS + _CALENDAR_ROW * self._calendars.rows
         sizes |= {name: self._sizes.get(name, 0) * min(1, new / max(now, 1)) for name in CALENDAR_FILES}
-        if self._shares:
-            sizes[SHAPES] = self._sizes[SHAPES] * self._shares.stored_once()
+        if shapes := shape_shares.result():
+            sizes[SHAPES] = self._sizes[SHAPES] * shapes.stored_once
         for name in self._sizes.keys() - sizes.keys():
             is_major = self._share(name) > _MINOR
             share = (
@@ -132,7 +135,7 @@ class Forecast:
         row_bytes = self._sizes[spec.FREQUENCIES] / rows if rows > _FEW_ROWS else _FREQUENCY_ROW
         sizes = {spec.FREQUENCIES: share * row_bytes * remaining.frequency_rows}
 
-        trips: Ints = (
+        trips = (
             alike_together(timetable, self._side.likeness, remaining.trips) if compacted else remaining.trips
         )
         for old, new in ((timetable.trips, written.trips), (timetable.stops, written.stops)):

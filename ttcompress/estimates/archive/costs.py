@@ -6,10 +6,12 @@ import pyarrow.compute as pc
 
 from ttcompress.tables.arrays import Ints, changes, factorize, joined, to_ints
 
+CONTEXTS = 0.85
+"""What is left of these bytes once the archive has tried the other columns as predictors."""
+
 _QUICK = pa.Codec("zstd", 1)
 _FRAME = 12  # bytes that zstd adds
 _LZMA = 0.9  # of zstd's bytes
-_STRIDE = 7
 _FEW = 30  # values, in which no counter is worth finding
 _WIDEST = 80  # bytes of a value that is worth lining up with others
 
@@ -36,7 +38,7 @@ def number_bytes(numbers: Ints) -> float:
     if len(numbers) < 2:
         return len(numbers)
     numbers = numbers.astype(np.int64)
-    numbers //= 60 if not (numbers[::_STRIDE] % 60).any() else 1  # whole minutes
+    numbers //= 60 if not (numbers % 60).any() else 1  # whole minutes
     steps = numbers[1:] - numbers[:-1]
     return min(_packed_numbers(numbers), _packed_numbers(steps), error_bytes(steps))
 

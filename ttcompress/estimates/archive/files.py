@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from ttcompress.estimates.archive.costs import column_bytes, packed
+from ttcompress.estimates.archive.costs import CONTEXTS, column_bytes, packed
 from ttcompress.estimates.samples import first_rows, parsed
 from ttcompress.files.members import Member
 from ttcompress.gtfs import spec
@@ -11,7 +11,6 @@ _SAMPLED = 24_000  # bytes
 _SMALL = 2**13  # bytes of a table that gains little from its columns
 _SMALL_SHARE = 0.8  # of its deflated bytes, as small files are compressed together
 _GEOJSON = 0.45  # of its bytes as text, since its coordinates are stored as a path
-_CONTEXTS = 0.85  # what is left once the archive has tried the other columns as predictors
 _DEFINED_IN = {"trip_id": spec.TRIPS, "stop_id": "stops.txt", "route_id": "routes.txt"}
 
 
@@ -39,7 +38,7 @@ def _table_bytes(member: Member) -> float:
         if not any(map(cells.equals, earlier)):
             size += column_bytes(cells, scale, known=_is_known(member.name, name))
         earlier.append(cells)
-    return _CONTEXTS * size
+    return CONTEXTS * size
 
 
 def _is_known(file: str, name: str) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from ttcompress.estimates.archive.costs import code_bytes, column_bytes, number_bytes, text_bytes
+from ttcompress.estimates.archive.costs import CONTEXTS, code_bytes, column_bytes, number_bytes, text_bytes
 from ttcompress.estimates.samples import stretches
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.times import seconds
@@ -23,7 +23,6 @@ from ttcompress.timetable.patterns import ROUTE, SERVICE, STOPS, TIMES, Aspect, 
 
 _STRETCHES = 2
 _TRIPS, _CELLS = 800, 2000  # in each
-_CONTEXTS = 0.8  # what is left once the archive has tried the other columns as predictors
 _IN_SETS = ("service_id", "route_id")
 _CHANCE = 2  # characters that one id may hold of another by chance
 _ARRIVAL, _DEPARTURE = TIMES
@@ -46,7 +45,7 @@ def timetable_bytes(timetable: Timetable, likeness: Likeness) -> float:
             size += _cell_bytes(timetable.stops, aspect, first_of_each(variants), lists)
             if aspect != _ARRIVAL and variants.max() > lists.max():
                 size += scale * min(code_bytes(combine(variants[trips])) for trips in (by_set, by_time))
-    return _departure_bytes(sets, starts) + _CONTEXTS * size
+    return _departure_bytes(sets, starts) + CONTEXTS * size
 
 
 def _ordered(groups: Ints, starts: Ints) -> Ints:

@@ -13,6 +13,7 @@ import numpy as np
 from ttcompress.compact.shapes.thinning import thin
 from ttcompress.estimates.samples import STRONG_LEVEL, WINDOW, deflated_size, spelled, stretches, trimmed
 from ttcompress.estimates.shapes.survey import DISTANCE, ID, PLACE, SEQUENCE, Survey, last_seen, some
+from ttcompress.files.zip_writer import NORMAL_LEVEL
 from ttcompress.gtfs.numbers import Floats
 from ttcompress.tables.arrays import Ints, Mask, changes, joined, to_arrow
 
@@ -38,22 +39,32 @@ class _Prices(NamedTuple):
         return float(rows * (self.new * (1 - repeated) + self.repeated * repeated))
 
 
-class Shares:
-    def __init__(self, survey: Survey, level: int, kept: Ints) -> None:
-        """The file is deflated at `level`, and --compact would write the rows `kept`."""
+class Shares(NamedTuple):
+    """Of the file's bytes as they are."""
+
+    stored_once: float
+    thinned: float
+
+
+def shares(survey: Survey, kept: Ints, *, is_compact: bool) -> Shares:
+    """--compact would write the rows `kept`."""
+    sampler, in_file = _Sampler(survey), np.empty_like(survey.points)
+    in_file[survey.line] = survey.points
+    level = STRONG_LEVEL if is_compact else NORMAL_LEVEL
+    now = sampler.prices(sampler.as_written, level, _STRETCH).of(_gaps(in_file), len(in_file))
+    rows = _gaps(survey.points[kept]), len(kept)
+    return Shares(
+        1 if is_compact else sampler.prices(sampler.shortened, STRONG_LEVEL, _STRETCH).of(*rows) / now,
+        sampler.prices(sampler.thinned, STRONG_LEVEL, 2 * _STRETCH).of(*rows) / now,
+    )
+
+
+class _Sampler:
+    def __init__(self, survey: Survey) -> None:
         self._survey = survey
-        self._kept = _gaps(survey.points[kept]), len(kept)
-        in_file = np.empty_like(survey.points)
-        in_file[survey.line] = survey.points
-        self._now = self._prices(self._as_written, level, _STRETCH).of(_gaps(in_file), len(in_file))
 
-    def stored_once(self) -> float:
-        return self._prices(self._shortened, STRONG_LEVEL, _STRETCH).of(*self._kept) / self._now
-
-    def thinned(self) -> float:
-        return self._prices(self._thinned, STRONG_LEVEL, 2 * _STRETCH).of(*self._kept) / self._now
-
-    def _prices(self, spell: Callable[[list[Ints]], list[bytes]], level: int, length: int) -> _Prices:
+    def prices(self, spell: Callable[[list[Ints]], list[bytes]], level: int, length: int) -> _Prices:
+        """From stretches of `length` rows, which `spell` turns into text."""
         earlier = self._survey.earlier
         new, repeated = np.flatnonzero(earlier < 0), np.flatnonzero(earlier >= 0)
         new = new[stretches(len(new), _NEW_STRETCHES, length)]
@@ -65,13 +76,13 @@ class Shares:
             deflated_size(text, level) / len(new), extra / max(1, len(repeated)), len(text) / len(new)
         )
 
-    def _as_written(self, samples: list[Ints]) -> list[bytes]:
+    def as_written(self, samples: list[Ints]) -> list[bytes]:
         return [self._survey.text(rows) for rows in samples]
 
-    def _shortened(self, samples: list[Ints]) -> list[bytes]:
+    def shortened(self, samples: list[Ints]) -> list[bytes]:
         return self._spelled(samples, {}, np.ones(sum(map(len, samples)), np.bool_))
 
-    def _thinned(self, samples: list[Ints]) -> list[bytes]:
+    def thinned(self, samples: list[Ints]) -> list[bytes]:
         rows = np.concatenate(samples)
         given = {name: each[rows] for name, each in self._survey.numbers.items()}
         rounded = {name: given[name].round(_DIGITS) for name in PLACE}

@@ -35,7 +35,9 @@ class Survey:
     """Of a very large file the first megabytes, which stand for the rest. Rows are in the shapes' order."""
 
     def __init__(self, member: Member) -> None:
-        text = first_rows(member).rstrip() + b"\n"
+        text = first_rows(member)
+        if text.count(b"\n", len(text) - 3) != 1 or not text.endswith(b"\n"):
+            text = text.rstrip() + b"\n"
         self.scale = member.size / max(1, len(text))
         columns = parsed(text, (*PLACE, SEQUENCE, DISTANCE))
         owner, self.ids = factorize(columns[ID])
