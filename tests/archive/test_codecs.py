@@ -1,6 +1,7 @@
 """Each writer against its reader."""
 
 import numpy as np
+import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
@@ -8,6 +9,7 @@ from ttcompress import cover
 from ttcompress.archive.codecs import codes, integers, numerals, plain, texts
 from ttcompress.archive.codecs.allowance import Allowance
 from ttcompress.archive.codecs.context import Context
+from ttcompress.archive.codecs.spellings import spelled
 from ttcompress.archive.codecs.streams import Source
 from ttcompress.archive.models import departures, paths
 from ttcompress.tables.arrays import bytes_array, combine
@@ -90,10 +92,7 @@ def test_texts(usual, exceptions):
 @given(st.lists(decimals | odd, min_size=1), st.integers(0, 17))
 @example([b"12", b"30.0", b"4.67933", b"-0.5"], 0)
 def test_decimals_come_back_at_any_scale(values, scale):
-    assert (
-        numerals.spelled(numerals.Decimals(column_of(values)).at(scale), Allowance.endless()).texts()
-        == values
-    )
+    assert spelled(numerals.Decimals(column_of(values)).at(scale), Allowance.endless()).texts() == values
 
 
 @pytest.mark.slow

@@ -26,6 +26,7 @@ _STORED = 0
 _SETTINGS = [10 * level + memory for memory in (8, 9) for level in (6, 9, 1, 5, 7, 8, 4, 3, 2)]
 _LOCAL_HEADER = struct.Struct("<26xHH")
 _LARGEST_ZIP = 2**30
+_WORTH_SAYING = 0.05  # of a zip's bytes
 
 
 class OtherZlib(Exception):
@@ -61,7 +62,7 @@ class Flattened:
         self._inner: dict[tuple[str, int], int] = {}
         self.recipes: dict[int, Recipe] = {}
         self.deflated: dict[str, list[Member]] = {}
-        """The files of each zip whose deflated bytes cannot be made again."""
+        """The files of each zip whose deflated bytes cannot be made again, if they matter."""
         depths = [1] * len(members)
         for number, member in enumerate(self.members):
             if (
@@ -106,7 +107,7 @@ class Flattened:
             gaps.append(data[at:start])
             opened[Insertion(start - at, len(self.members) + len(opened), setting)] = file
             at = start + len(stored)
-        if kept:
+        if sum(file.size for file in kept) > _WORTH_SAYING * sum(file.size for file in files):
             self.deflated[self.members[number].name] = kept
         if opened:
             self.recipes[number] = Recipe(b"".join([*gaps, data[at:]]), list(opened))

@@ -41,6 +41,7 @@ class Packer:
         """The members that no model fits."""
         self.left = list(range(len(inputs.members)))
         self.tables: dict[int, Ordered | None] = earlier.tables if earlier else {}
+        """Those that are cut already."""
         self._done: dict[int, tuple[Known, Way]] = earlier._done if earlier else {}
 
     def write_next(self) -> None:

@@ -1,6 +1,6 @@
 """A column as its departure from the base's. A row's *hint* is the value of the row that it links to."""
 
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ttcompress.archive.codecs.context import Context, differences, running_sums
 from ttcompress.archive.codecs.integers import read_integers, write_integers
 from ttcompress.archive.codecs.links import followed
 from ttcompress.archive.codecs.plain import array_cost
+from ttcompress.archive.codecs.spellings import DIGITS, spelled
 from ttcompress.archive.codecs.streams import Coded, Source, cheapest, require, scalars, sequence
 from ttcompress.archive.codecs.texts import (
     Known,
@@ -32,25 +33,19 @@ _WORTH_A_SECOND_FORM = 40  # bytes
 
 def write_shifts(numbers: Ints, before: Ints, links: Ints, context: Context) -> Coded:
     """Integers, of which `before` are the base's."""
-    context = context.quick()
     numbers, hints, held = numbers.astype(np.int64), followed(before, links), links >= 0
-    shifts = (numbers - hints)[held]
-    hinted, rises = context.having(hints), differences(numbers, context.restarts())[~held]
-    form, fresh = min(
-        (_FROM_HINTS, numbers[~held]),
-        (_FROM_HINTS_AND_NEIGHBOURS, rises),
-        key=lambda way: _rough_cost(way[1]),
-    )
-    ways = [
-        sequence(
-            scalars(form),
-            write_integers(shifts, hinted.take(held)),
-            write_integers(fresh, context.take(~held)),
-        )
-    ]
-    if ways[0].cost > _WORTH_A_SECOND_FORM and np.count_nonzero(shifts == 0) < _MOSTLY * len(numbers):
-        ways.append(sequence(scalars(_AS_THEY_ARE), write_integers(numbers, hinted)))
-    return cheapest(ways)
+    shifts, context = (numbers - hints)[held], context.quick()
+    hinted = context.having(hints)
+    fresh = {
+        _FROM_HINTS: numbers[~held],
+        _FROM_HINTS_AND_NEIGHBOURS: differences(numbers, context.restarts())[~held],
+    }
+    form = min(fresh, key=lambda form: _rough_cost(fresh[form]))
+    linked = write_integers(shifts, hinted.take(held))
+    coded = sequence(scalars(form), linked, write_integers(fresh[form], context.take(~held)))
+    if coded.cost <= _WORTH_A_SECOND_FORM or np.count_nonzero(shifts == 0) >= _MOSTLY * len(numbers):
+        return coded
+    return cheapest([coded, sequence(scalars(_AS_THEY_ARE), write_integers(numbers, hinted))])
 
 
 def read_shifts(source: Source, before: Ints, links: Ints, context: Context) -> Ints:
@@ -83,10 +78,8 @@ def write_echo(
         return sequence(scalars(_NONE_DIFFER), restate(~held))
     ways = []
     if np.mean(differs[held]) <= _MOSTLY:
-        flags, rest = (
-            write_integers(differs[held].view(np.uint8), context.take(held)),
-            restate(differs | ~held),
-        )
+        flags = write_integers(differs[held].view(np.uint8), context.take(held))
+        rest = restate(differs | ~held)
         ways.append(sequence(scalars(_SOME_DIFFER), flags, rest))
         # Where only the spelling changed, it costs more to say which rows differ than to restate all.
         if flags.cost < rest.cost + _WORTH_A_SECOND_FORM:
@@ -106,14 +99,7 @@ def read_echo(source: Source, before: Column, links: Ints, context: Context, kno
         places = before.codes[links]
         return before if np.array_equal(places, before.codes) else looked_up(source, places, before.values)
     source.allowance.spend(before.values.nbytes * BYTE)
-    hints = _Hints(before, links[restated], context.take(restated))
-    if (form := source.scalar()) == _TEXT:
-        rest = read_text(source, hints.context, [before.values, *known])
-    else:
-        require(form == _DECIMALS and (scale := source.scalar()) <= numerals.DIGITS, "unknown echo form")
-        source.allowance.spend(len(hints.used.values) * PYTHON_ROW)
-        read = read_numerals(source, hints.as_field(), partial(hints.read_numbers, scale))
-        rest = numerals.spelled(read, source.allowance)
+    rest = _Hints(before, links[restated], context.take(restated)).read(source, [before.values, *known])
     places = followed(before.codes, links)
     places[restated] = rest.codes.astype(np.int64) + len(before.values)
     return looked_up(source, places, before.values, rest.values)
@@ -129,10 +115,6 @@ class _Hints:
         # Sorted by their old ids, renumbered ids count upwards.
         self.context = context.having(followed(ranks(self.used)[1], self.links))
 
-    def as_field(self) -> Context:
-        """The links ride along as the last field, so that they follow any choice of rows."""
-        return self.context.having(self.links)
-
     def write(self, column: Column, known: Known, cut: bool) -> Coded:
         def rough_cost(scale: int) -> float:
             _, numbers, tail = readings[scale]
@@ -142,18 +124,31 @@ class _Hints:
         ways = []
         if readings := numerals.decimal_readings(column) if np.mean(self.links >= 0) > 1 - _MOSTLY else {}:
             scale = min(readings, key=rough_cost)
-            numbers = write_numerals(readings[scale], self.as_field(), partial(self.write_numbers, scale))
+            numbers = write_numerals(
+                readings[scale],
+                self._with_links(),
+                lambda each, rows: write_shifts(each, *self._numbers(scale, rows)),
+            )
             ways.append(sequence(scalars(_DECIMALS, scale), numbers))
         # As text, each distinct value takes some bits even at best.
         if not ways or ways[0].cost > _WORTH_A_SECOND_FORM + len(column.values) / 2:
             ways.append(sequence(scalars(_TEXT), write_text(column, self.context, known, cut=cut)))
         return cheapest(ways)
 
-    def write_numbers(self, scale: int, numbers: Ints, rows: Context) -> Coded:
-        return write_shifts(numbers, *self._numbers(scale, rows))
+    def read(self, source: Source, known: Known) -> Column:
+        if (form := source.scalar()) == _TEXT:
+            return read_text(source, self.context, known)
+        scale = source.scalar()
+        require(form == _DECIMALS and scale <= DIGITS, "unknown echo form")
+        source.allowance.spend(len(self.used.values) * PYTHON_ROW)
+        read = read_numerals(
+            source, self._with_links(), lambda _, rows: read_shifts(source, *self._numbers(scale, rows))
+        )
+        return spelled(read, source.allowance)
 
-    def read_numbers(self, scale: int, source: Source, rows: Context) -> Ints:
-        return read_shifts(source, *self._numbers(scale, rows))
+    def _with_links(self) -> Context:
+        """They ride along as the last field, so that they follow any choice of rows."""
+        return self.context.having(self.links)
 
     def _numbers(self, scale: int, rows: Context) -> tuple[Ints, Ints, Context]:
         *fields, links = rows.fields

@@ -13,8 +13,8 @@ from ttcompress.archive.codecs.allowance import BYTE, CALL, CELL, ROW
 from ttcompress.archive.codecs.codes import read_codes, write_codes
 from ttcompress.archive.codecs.context import Context, unsorted
 from ttcompress.archive.codecs.integers import read_integers, write_integers
-from ttcompress.archive.codecs.numerals import Numerals
 from ttcompress.archive.codecs.plain import read_array, write_array
+from ttcompress.archive.codecs.spellings import Numerals, holds_number, spelled
 from ttcompress.archive.codecs.streams import Coded, Source, as_text, cheapest, require, scalars, sequence
 from ttcompress.tables.arrays import (
     Ints,
@@ -62,7 +62,7 @@ def read_text(source: Source, context: Context, known: Known) -> Column:
         codes = read_codes(source, context)
         return read_text(source, context.take(first_of_each(codes)), known).take(codes)
     if form == _NUMERALS:
-        return numerals.spelled(read_numerals(source, context, read_integers), source.allowance)
+        return spelled(read_numerals(source, context, read_integers), source.allowance)
     if form == _REFERENCE:
         return _read_reference(source, context, known)
     require(form == _PIECES, "unknown text form")
@@ -76,14 +76,14 @@ def read_text(source: Source, context: Context, known: Known) -> Column:
 
 def write_numerals(values: Numerals, context: Context, write: Callable[[Ints, Context], Coded]) -> Coded:
     """`write` codes the numbers of the rows that hold one."""
-    held = numerals.holds_number(values.spelling)
+    held = holds_number(values.spelling)
     numbers = write(values.numbers[held], context.take(held))
     return sequence(write_text(values.spelling, context, []), write_text(values.tail, context, []), numbers)
 
 
 def read_numerals(source: Source, context: Context, read: Callable[[Source, Context], Ints]) -> Numerals:
     spelling, tail = read_text(source, context, []), read_text(source, context, [])
-    held = numerals.holds_number(spelling)
+    held = holds_number(spelling)
     numbers = np.zeros(context.size, np.int64)
     numbers[held] = read(source, context.take(held))
     return Numerals(spelling, numbers, tail)

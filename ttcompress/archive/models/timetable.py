@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttcompress.archive.codecs import numerals
 from ttcompress.archive.codecs.allowance import CALL, CELL, ROW, Allowance
 from ttcompress.archive.codecs.context import running_sums
+from ttcompress.archive.codecs.spellings import Numerals, no_tail, spelled
 from ttcompress.archive.codecs.streams import Coded, Source, scalars, sequence
 from ttcompress.archive.models.grid import Grid, Outline, read_outline, write_outline
 from ttcompress.archive.models.row_order import Ordered
@@ -129,6 +129,6 @@ def _times(
         times = running_sums(steps, ranges(0 * sizes, sizes) == 0) + np.repeat(starts[stints], sizes)
         for batch, spelling, seconds in zip(batches, spellings, times.reshape(-1, len(waits)).T, strict=True):
             spelling = Column(spelling.codes[rows], spelling.values)
-            clock = numerals.Numerals(spelling, seconds, numerals.no_tail(len(seconds)))
-            batch.append(numerals.spelled(clock, allowance))
+            clock = Numerals(spelling, seconds, no_tail(len(seconds)))
+            batch.append(spelled(clock, allowance))
     return [Column.concat(batch) for batch in batches]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ttcompress.archive.codecs import numerals
 from ttcompress.archive.codecs.context import differences
+from ttcompress.archive.codecs.spellings import holds_number
 from ttcompress.archive.models.grid import Grid
 from ttcompress.archive.models.row_order import put_in_order
 from ttcompress.archive.models.stop_lists import StopLists, Variants
@@ -111,7 +112,7 @@ class Trips:
         if not pieces:
             return [], 0 * firsts, 0 * firsts
         read = [numerals.times(self.stop_grid.pieces[piece]) for piece in pieces]
-        held = np.column_stack([numerals.holds_number(each.spelling) for each in read])
+        held = np.column_stack([holds_number(each.spelling) for each in read])
         starts, timed = read[-1].numbers[firsts], held[firsts, -1].astype(np.uint8)
         waits = np.column_stack([each.numbers for each in read])
         for stints in np.array_split(np.arange(len(firsts)), self.stop_grid.size // 2**20 + 1):
