@@ -12,7 +12,7 @@ import zlib
 from collections import namedtuple
 
 from tests.archive.reference.columns import file_of, varint
-from tests.archive.reference.patches import PatchPart, TimetablePatch
+from tests.archive.reference.patches import PatchPart, TimetablePatch, cut
 from tests.archive.reference.timetable import Timetable
 
 Member = namedtuple("Member", "data model known", defaults=[None, ()])
@@ -26,6 +26,10 @@ def read_stream(container):
         lzma2 = {"id": lzma.FILTER_LZMA2, "dict_size": min(max(size, 2**12), 2**25)}
         data = lzma.decompress(data, lzma.FORMAT_RAW, filters=[lzma2])
     return io.BytesIO(bz2.decompress(data) if codec == 2 else data)
+
+
+def table_of(member, rest):
+    return member.model or cut(member.data[rest.number() :], bytes([rest.number()]), rest.number())
 
 
 def read_member(number, left, parts, sizes, base):
@@ -49,7 +53,7 @@ def read_member(number, left, parts, sizes, base):
         return {number: Member((insertions, rest.blob()))}
     part = parts[rest.number()]
     if kind in (2, 6):
-        table = part.table() if kind == 2 else part.table_patch(base[rest.number()].model)
+        table = part.table() if kind == 2 else part.table_patch(table_of(base[rest.number()], rest))
         return {number: Member(file_of(table.outline, zip(*table.pieces, strict=True), table.places), table)}
     if kind == 5:
         return {number: Member(part.delta(base[rest.number()].data, sizes[number]))}

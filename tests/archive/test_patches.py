@@ -115,6 +115,18 @@ def test_new_ids_for_everything_cost_little():
     assert patch.after.bytes < alone.after.bytes / 5
 
 
+def test_new_stop_ids_are_matched_even_if_the_base_holds_its_few_stops_as_text():
+    town = Town(routes=1)
+    for _ in range(7):
+        town.add_route()
+    town.tables["stops"][3]["stop_name"] = ' "Odd", \r stop '
+    first = town.files()
+    town.renumber(["stop"])
+    alone, patch = archived(first, town.files())
+    assert patch.archive_parts["patterns"] < alone.archive_parts["patterns"] / 2
+    assert patch.after.bytes < alone.after.bytes / 6
+
+
 def test_an_order_of_rows_is_paid_for_once():
     town = Town(routes=6)
     town.chance.shuffle(town.tables["stop_times"])

@@ -9,7 +9,8 @@ from ttcompress.archive.codecs.streams import scalars
 from ttcompress.archive.contents import Contents, Half, Kind
 from ttcompress.archive.inner_zips import Recipe
 from ttcompress.archive.inputs import Inputs
-from ttcompress.archive.models.grid import Outline, column_names
+from ttcompress.archive.models.grid import Grid, Outline, cut_rows
+from ttcompress.archive.models.heading import find_heading
 from ttcompress.archive.models.parts import Draft, Part
 from ttcompress.archive.models.row_order import Ordered
 from ttcompress.archive.models.tables import pick
@@ -24,6 +25,7 @@ from ttcompress.gtfs import spec
 from ttcompress.gtfs.locate import table_name
 
 _LARGEST_DELTA = 2**27
+_WORTH_CUTTING = 150  # bytes
 # The share of a file that links give. Between these, it is written both with and without them.
 _HOPELESS, _CERTAIN = 0.08, 0.35
 
@@ -72,21 +74,36 @@ class Patcher(Packer):
         old = self._by_name.get(member.name, self._by_name.get(_role(member.name)))
         if old is None:
             return self.way_alone(number, table)
-        ways, is_certain = [], False
-        if table and isinstance(body := self.base.bodies[old], Ordered):
+        body, ways = self.base.bodies[old], []
+        if table and isinstance(body, Ordered):
             outline = _named(body.grid.outline, table.grid.outline, _role(member.name))
             patch = TablePatch(table, body._replace(grid=outline.filled(body.grid.pieces)), self.names.copy())
-            is_certain = patch.closeness >= _CERTAIN and member.size > SMALL // 8
-            if patch.closeness > _HOPELESS:
-                draft = Draft.of(scalars(part, old), body=(part, patch.written()))
-                ways.append(Way(Kind.TABLE_PATCH, draft, patch.names))
-        if not is_certain:
-            ways.append(alone := self.way_alone(number, table))
-            # A table stays one, for the next version to build on.
-            if alone.kind != Kind.TABLE and max(member.size, self.base.entries[old].size) <= _LARGEST_DELTA:
-                delta = write_delta(member.read(), member_of(self.base, old, Allowance.endless()).read())
-                ways.append(Way(Kind.DELTA, Draft.of(scalars(part, old), body=(part, delta)), self.names))
+            ways += _patch_ways(patch, part, old)
+            if patch.closeness >= _CERTAIN and member.size > SMALL // 8:
+                return ways[0]
+        ways.append(alone := self.way_alone(number, table))
+        if alone.kind != Kind.TABLE or isinstance(body, bytes):
+            ways += self._delta_ways(number, old)
+        if table and isinstance(body, bytes) and _cheapest(ways).draft.cost > _WORTH_CUTTING:
+            ways += self._ways_on_text(number, table, old, body)
         return _cheapest(ways)
+
+    def _delta_ways(self, number: int, old: int) -> list[Way]:
+        member, part = self.inputs.members[number], self.inputs.part(number)
+        if max(member.size, self.base.entries[old].size) > _LARGEST_DELTA:
+            return []
+        delta = write_delta(member.read(), member_of(self.base, old, Allowance.endless()).read())
+        return [Way(Kind.DELTA, Draft.of(scalars(part, old), body=(part, delta)), self.names)]
+
+    def _ways_on_text(self, number: int, table: Ordered, old: int, text: bytes) -> list[Way]:
+        """Against a small table that the base holds as plain bytes."""
+        heading = find_heading(text, _role(self.inputs.members[number].name))
+        if heading is None or not len(heading.head) < len(text) <= SMALL:
+            return []
+        head, delimiter, names = heading
+        grid = Grid(head, cut_rows(text[len(head) :], delimiter, len(names)), names=names)
+        patch = TablePatch(table, Ordered(grid, None), self.names.copy())
+        return _patch_ways(patch, self.inputs.part(number), old, len(head), delimiter, len(names))
 
     def _same(self, number: int) -> Way | None:
         if (old := self._twin(number)) is None:
@@ -104,6 +121,12 @@ class Patcher(Packer):
         return self._twins[number]
 
 
+def _patch_ways(patch: TablePatch, part: Part, *head: int) -> list[Way]:
+    if patch.closeness <= _HOPELESS:
+        return []
+    return [Way(Kind.TABLE_PATCH, Draft.of(scalars(part, *head), body=(part, patch.written())), patch.names)]
+
+
 def _cheapest(ways: Iterable[Way]) -> Way:
     return min(ways, key=lambda way: way.draft.cost)
 
@@ -114,5 +137,6 @@ def _role(name: str) -> str:
 
 def _named(old: Outline, new: Outline, role: str) -> Outline:
     """A decoded outline has no names."""
-    names = new.names if old.head == new.head else column_names(old.head, role)
+    heading = find_heading(old.head, role)
+    names = new.names if old.head == new.head else heading.names if heading else ()
     return old._replace(names=names[: old.pieces // 2])

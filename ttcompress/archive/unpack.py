@@ -18,7 +18,7 @@ from ttcompress.archive.models.tables import read_table
 from ttcompress.archive.models.timetable_reader import read_timetable
 from ttcompress.archive.patches.deltas import read_delta
 from ttcompress.archive.patches.pieces import Names
-from ttcompress.archive.patches.tables import read_table_patch
+from ttcompress.archive.patches.tables import read_table_patch, read_text_as_table
 from ttcompress.archive.patches.timetable_reader import read_timetable_patch
 from ttcompress.common.errors import FeedError
 from ttcompress.common.limits import Limits
@@ -102,7 +102,9 @@ class _Reader:
             timetable = (
                 read_timetable(self.parts, names.known)
                 if kind == Kind.TIMETABLE
-                else read_timetable_patch(self.parts, self._model(Half).timetable, names)
+                else read_timetable_patch(
+                    self.parts, _fitting(self.base.bodies[rest.scalar()], Half).timetable, names
+                )
             )
             self.contents.bodies[second] = Half(timetable, is_second=True)
             return Half(timetable, is_second=False)
@@ -118,16 +120,18 @@ class _Reader:
         if kind == Kind.DELTA:
             return read_delta(source, member_of(self.base, rest.scalar(), rest.allowance).read(), size)
         if kind == Kind.TABLE_PATCH:
-            return read_table_patch(source, self._model(Ordered), names)
+            body = self.base.bodies[rest.scalar()]
+            table = read_text_as_table(rest, body) if isinstance(body, bytes) else _fitting(body, Ordered)
+            return read_table_patch(source, table, names)
         if kind == Kind.TABLE:
             return read_table(source, names.known)
         return (source.text if kind == Kind.TEXT else source.noise).take(size)
 
-    def _model(self, kind: type[_Model]) -> _Model:
-        body = self.base.bodies[self.rest.scalar()]
-        if not isinstance(body, kind):
-            raise Damaged("a patch does not fit its member of the base")
-        return body
+
+def _fitting(body: Body, kind: type[_Model]) -> _Model:
+    if not isinstance(body, kind):
+        raise Damaged("a patch does not fit its member of the base")
+    return body
 
 
 def _guarded(chunks: Chunks, label: str) -> Iterator[bytes]:

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import contextmanager
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from tests.archive.reference.columns import Context, Part, Table, first_rows, numbered
 from tests.archive.reference.timetable import Timetable, Variants
@@ -21,6 +21,21 @@ def decimal(text, scale):
     if not match or len(match[2]) + scale > 17:
         return 0
     return int(match[1] + match[2] + (match[3] or b"").ljust(scale, b"0")[:scale])
+
+
+def cut(text, delimiter, width):
+    rows, framing = [], b' \t"\r\n' + delimiter
+    for line in text.splitlines(keepends=True):
+        ends = [
+            at + 1 for at, byte in enumerate(line) if byte == delimiter[0] and line[:at].count(b'"') % 2 == 0
+        ]
+        bounds = [0, *(ends + [len(line)] * width)[: width - 1], len(line)]
+        rows.append([])
+        for cell in (line[start:end] for start, end in pairwise(bounds)):
+            core = cell.strip(framing)
+            lead = len(cell) - len(cell.lstrip(framing)) if core else 0
+            rows[-1] += [core, cell[:lead] + b"_" + cell[lead + len(core) :]]
+    return Table(None, list(zip(*rows, strict=True)), None)
 
 
 class PatchPart(Part):

@@ -18,13 +18,12 @@ import pyarrow.compute as pc
 
 from ttcompress.archive.codecs.allowance import CALL
 from ttcompress.archive.codecs.streams import Coded, Source, blob, require, scalars, sequence
+from ttcompress.archive.models.heading import find_heading
 from ttcompress.common.limits import Limits
 from ttcompress.files.members import Member
-from ttcompress.gtfs import spec
 from ttcompress.tables.arrays import Ints, bytes_array, offsets_from, slices, to_arrow, to_ints
 from ttcompress.tables.blocks import whole_lines, worked_ahead
 from ttcompress.tables.encoding import as_utf8, marked_encoding
-from ttcompress.tables.header import find_header
 from ttcompress.tables.table import Column
 from ttcompress.tables.writer import render, rendered_size
 
@@ -104,24 +103,23 @@ def cut_table(member: Member, name: str, limits: Limits) -> Grid | None:
         as_utf8(member.chunks(), encoding) if number else member.chunks(), limits, member.name
     )
     first = next(blocks, b"")
-    start = first[: 2**16].decode(errors="surrogateescape")
-    header = find_header(start, spec.HEADER_MARKS.get(name, frozenset()))
-    if header is None or len(header.names) > limits.columns:
+    heading = find_heading(first, name)
+    if heading is None or len(heading.names) > limits.columns:
         return None
-    head = start[: header.end].encode(errors="surrogateescape")
-    delimiter, width = ord(header.delimiter), len(header.names)
+    head, delimiter, names = heading
     body = filter(None, chain([first[len(head) :]], blocks))
-    batches = [cells for _, cells in worked_ahead(partial(_cells, delimiter=delimiter, width=width), body)]
+    batches = [
+        cells for _, cells in worked_ahead(partial(_cells, delimiter=delimiter, width=len(names)), body)
+    ]
     if not batches:
         return None
     columns = (Column.concat(parts) for parts in zip(*batches, strict=True))
-    pieces = [piece for column in columns for piece in _unframed(column, header.delimiter)]
-    return Grid(head, pieces, number, header.names)
+    return Grid(head, [piece for column in columns for piece in _unframed(column, delimiter)], number, names)
 
 
-def column_names(head: bytes, name: str) -> Sequence[str]:
-    header = find_header(head.decode(errors="surrogateescape"), spec.HEADER_MARKS.get(name, frozenset()))
-    return header.names if header else ()
+def cut_rows(rows: bytes, delimiter: int, width: int) -> list[Column]:
+    """The pieces of a table's lines. The format defines this, as a reader cuts the text of a base."""
+    return [piece for column in _cells(rows, delimiter, width) for piece in _unframed(column, delimiter)]
 
 
 def cut_geojson(data: bytes) -> Grid | None:
@@ -158,8 +156,8 @@ def _cells(block: bytes, delimiter: int, width: int) -> list[Column]:
     ]
 
 
-def _unframed(column: Column, delimiter: str) -> tuple[Column, Column]:
-    text, framing = column.values.view(pa.large_string()), ' \t"\r\n' + delimiter
+def _unframed(column: Column, delimiter: int) -> tuple[Column, Column]:
+    text, framing = column.values.view(pa.large_string()), ' \t"\r\n' + chr(delimiter)
     whole, without_lead, core = (
         to_ints(pc.binary_length(each))
         for each in (text, pc.ascii_ltrim(text, framing), pc.ascii_trim(text, framing))

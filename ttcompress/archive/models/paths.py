@@ -158,8 +158,8 @@ def _terms(context: Context) -> np.ndarray:
 
 def _lengths(terms: np.ndarray, weights: np.ndarray) -> Ints:
     """Only operations that IEEE 754 rounds exactly, so that every machine gets the same integers."""
-    first, second, third = weights.astype(np.float64)
     with np.errstate(all="ignore"):
+        first, second, third = weights.astype(np.float64)
         lengths = np.sqrt(terms[0] * first + terms[1] * second + terms[2] * third)
         return np.where(lengths < _FARTHEST, np.floor(lengths + 0.5), 0).astype(np.int64)
 

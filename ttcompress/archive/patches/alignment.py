@@ -72,9 +72,10 @@ def closeness(links: Ints, pairs: Sequence[Pair]) -> float:
 
 def likeness(links: Ints, pairs: Sequence[Pair]) -> NDArray[np.float64]:
     """The share of its bits that each row has in common with the one that it links to."""
-    varied = [pair for pair in pairs if pair.weight]
+    if not (varied := [pair for pair in pairs if pair.weight]):
+        return (links >= 0).astype(np.float64)
     common = sum((pair.weight * pair.agrees(links) for pair in varied), np.zeros(len(links)))
-    return common / (sum(pair.weight for pair in varied) or 1)
+    return common / sum(pair.weight for pair in varied)
 
 
 def _link_runs(links: Ints, new: Hashes, old: Hashes) -> None:

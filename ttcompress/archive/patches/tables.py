@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ttcompress.archive.codecs.allowance import CELL
+from ttcompress.archive.codecs.allowance import CALL, CELL, ROW
 from ttcompress.archive.codecs.context import Context
 from ttcompress.archive.codecs.echoes import read_shifts, write_shifts
 from ttcompress.archive.codecs.links import read_links, write_links
@@ -12,7 +12,7 @@ from ttcompress.archive.codecs.numerals import Decimals
 from ttcompress.archive.codecs.streams import Coded, Source, require, scalars, sequence
 from ttcompress.archive.codecs.texts import looked_up
 from ttcompress.archive.models import row_order
-from ttcompress.archive.models.grid import read_outline, write_outline
+from ttcompress.archive.models.grid import Grid, cut_rows, read_outline, write_outline
 from ttcompress.archive.models.row_order import Ordered
 from ttcompress.archive.models.tables import (
     COORDINATES,
@@ -93,6 +93,14 @@ def read_table_patch(source: Source, base: Ordered, names: Names) -> Ordered:
         names.remember(pieces[number], old, links)
     grid = outline.filled([pieces[number] for number in range(outline.pieces)])
     return Ordered(grid, read_places(source, base.places, links))
+
+
+def read_text_as_table(source: Source, text: bytes) -> Ordered:
+    """A small table of the base may be stored as its bytes. The patch says how to cut them."""
+    start, delimiter, width = source.scalar(), source.scalar(), source.count(4 * CALL)
+    require(start < len(text) and delimiter < 128 and width, "a text cannot be cut so")
+    source.allowance.spend((len(text) + (text.count(b"\n") + text.count(b"\r")) * width) * ROW)
+    return Ordered(Grid(text[:start], cut_rows(text[start:], delimiter, width)), None)
 
 
 def write_places(places: Ints | None, before: Ints | None, links: Ints) -> Coded:

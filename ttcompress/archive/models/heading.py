@@ -1,0 +1,22 @@
+"""Where a table's rows begin, and what its columns are called. Only writers need to know."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ttcompress.gtfs import spec
+from ttcompress.tables.header import find_header
+
+
+class Heading(NamedTuple):
+    head: bytes
+    delimiter: int
+    names: Sequence[str]
+
+
+def find_heading(data: bytes, name: str) -> Heading | None:
+    start = data[: 2**16].decode(errors="surrogateescape")
+    if header := find_header(start, spec.HEADER_MARKS.get(name, frozenset())):
+        return Heading(
+            start[: header.end].encode(errors="surrogateescape"), ord(header.delimiter), header.names
+        )
+    return None
