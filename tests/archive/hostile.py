@@ -13,7 +13,8 @@ from tests.support import FIXTURES
 from ttcompress.archive.codecs.allowance import Allowance
 from ttcompress.archive.codecs.streams import Coded, as_text, blob, scalars, sequence
 from ttcompress.archive.container import seal, unseal
-from ttcompress.archive.contents import Entry, Kind, write_directory
+from ttcompress.archive.contents import Kind
+from ttcompress.archive.directory import Entry, write_directory
 from ttcompress.archive.models.parts import Part
 from ttcompress.archive.unpack import decode, unpack
 from ttcompress.common.limits import Limits

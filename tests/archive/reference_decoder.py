@@ -29,7 +29,7 @@ def read_stream(container):
 
 
 def table_of(member, rest):
-    return member.model or cut(member.data[rest.number() :], bytes([rest.number()]), rest.number())
+    return member.model or cut(member.data, rest.number(), bytes([rest.number()]), rest.number())
 
 
 def read_member(number, left, parts, sizes, base):
@@ -71,21 +71,33 @@ def zip_from(insertions, skeleton, members):
     return data + skeleton.read()
 
 
-def read_archive(archive, base_archive, base):
-    """The names of the container's members, and every member."""
+def read_directory(rest, base):
+    count = rest.number()
+    links, same = (rest.links(count), rest.array(count)) if base else ([-1] * count, [0] * count)
+    kept = [link if flag else -1 for link, flag in zip(links, same, strict=True)]
+    sizes = [base[1][link] if link >= 0 else rest.number() for link in kept]
+    fresh = iter(rest.blob().split(b"\0"))
+    names = [base[0][link] if link >= 0 else next(fresh) for link in links]
+    return (
+        names,
+        sizes,
+        [base[2][link] if link >= 0 else struct.unpack("<I", rest.noise.read(4))[0] for link in kept],
+    )
+
+
+def read_archive(archive, base_archive, base_directory, base):
+    """The names of the container's members; the directory; and every member."""
     assert archive[:4] == b"\x89TTC"
     assert archive[-4:] == struct.pack("<I", zlib.crc32(archive[:-4]))
     container, version = io.BytesIO(archive[5:-4]), archive[4]
     assert version in (1, 2)
-    if version == 2 and container.read(container.read(1)[0]):
+    if has_base := version == 2 and container.read(container.read(1)[0]):
         assert container.read(6) == len(base_archive).to_bytes(6, "little")
         assert container.read(16) == hashlib.sha256(base_archive).digest()[:16]
     known, renamings = [], []
     parts = [PatchPart([read_stream(container) for _ in range(3)], known, renamings) for _ in range(6)]
     rest = parts[0]
-    sizes = [rest.number() for _ in range(rest.number())]
-    names = rest.blob().split(b"\0")[:-1]
-    checksums = struct.unpack(f"<{len(sizes)}I", rest.noise.read(4 * len(sizes)))
+    names, sizes, checksums = directory = read_directory(rest, base_directory if has_base else None)
     inner = rest.number() if version == 2 else 0
     left, members = list(range(len(sizes))), {}
     while left:
@@ -100,12 +112,12 @@ def read_archive(archive, base_archive, base):
             checksums[number],
         )
     assert not any(stream.read() for part in parts for stream in part.streams)
-    return names[: len(names) - inner], members
+    return names[: len(names) - inner], directory, members
 
 
 def decode(*chain):
     """Each member's name and bytes, of the last archive. Before an archive comes its base."""
-    members = None
+    directory = members = None
     for base, archive in zip((None, *chain), chain, strict=False):
-        names, members = read_archive(archive, base, members)
+        names, directory, members = read_archive(archive, base, directory, members)
     return {name.decode(): members[number].data for number, name in enumerate(names)}

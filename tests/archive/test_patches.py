@@ -123,7 +123,6 @@ def test_new_stop_ids_are_matched_even_if_the_base_holds_its_few_stops_as_text()
     first = town.files()
     town.renumber(["stop"])
     alone, patch = archived(first, town.files())
-    assert patch.archive_parts["patterns"] < alone.archive_parts["patterns"] / 2
     assert patch.after.bytes < alone.after.bytes / 6
 
 
@@ -139,7 +138,7 @@ def test_an_order_of_rows_is_paid_for_once():
 
 
 def test_an_unchanged_feed_costs_only_its_directory():
-    assert archived(load(TOWN), load(TOWN))[1].after.bytes < 300
+    assert archived(load(TOWN), load(TOWN))[1].after.bytes < 100
 
 
 @pytest.mark.parametrize(

@@ -7,13 +7,14 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ttcompress.archive.codecs.allowance import BYTE, CALL, CELL, Allowance
-from ttcompress.archive.codecs.streams import Coded, Source, as_noise, blob, require, scalars, sequence
+from ttcompress.archive.codecs.streams import require
 from ttcompress.archive.codecs.texts import Known
+from ttcompress.archive.directory import Entry
 from ttcompress.archive.inner_zips import Recipe
 from ttcompress.archive.models.grid import Grid
 from ttcompress.archive.models.row_order import Ordered
 from ttcompress.archive.models.timetable import Timetable
-from ttcompress.files.members import CHUNK, Chunks, name_bytes, name_from
+from ttcompress.files.members import CHUNK, Chunks
 
 
 class Kind(IntEnum):
@@ -28,12 +29,6 @@ class Kind(IntEnum):
     TABLE_PATCH = 6
     TIMETABLE_PATCH = 7
     ZIP = 8
-
-
-class Entry(NamedTuple):
-    name: str
-    size: int
-    checksum: int
 
 
 class Half(NamedTuple):
@@ -70,26 +65,6 @@ class Contents:
             return lambda: _checked(body.chunks(inner), size, checksum)
         grid = _grid(body, allowance)
         return lambda: _checked(grid.chunks(size), size, checksum)
-
-
-def write_directory(entries: Sequence[Entry]) -> Coded:
-    return sequence(
-        scalars(len(entries), *(entry.size for entry in entries)),
-        blob(b"".join(name_bytes(entry.name) + b"\0" for entry in entries)),
-        as_noise(b"".join(entry.checksum.to_bytes(4, "little") for entry in entries)),
-    )
-
-
-def read_directory(source: Source) -> list[Entry]:
-    limits, label, count = source.allowance.limits, source.allowance.label, source.scalar()
-    limits.check("members", count, label)
-    sizes = [source.scalar() for _ in range(count)]
-    limits.check("size", sum(sizes), label)
-    source.allowance.spend(sum(sizes) * BYTE)
-    *names, rest = source.blob().split(b"\0", count)
-    require(len(names) == count and not rest, "the names do not match the members")
-    checksums = [int.from_bytes(source.noise.take(4), "little") for _ in range(count)]
-    return [*map(Entry, map(name_from, names), sizes, checksums)]
 
 
 def _grid(body: Ordered | Half, allowance: Allowance) -> Grid:

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from functools import cached_property, reduce
 
-from ttcompress.archive.contents import Entry
+from ttcompress.archive.directory import Entry
 from ttcompress.archive.inner_zips import Flattened
 from ttcompress.archive.models.grid import Grid, cut_geojson, cut_table
 from ttcompress.archive.models.parts import Part

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from ttcompress.archive.codecs.streams import scalars
 from ttcompress.archive.container import seal
-from ttcompress.archive.contents import Contents, write_directory
+from ttcompress.archive.contents import Contents
+from ttcompress.archive.directory import write_directory
 from ttcompress.archive.inner_zips import Flattened
 from ttcompress.archive.inputs import Inputs
 from ttcompress.archive.models.parts import Draft, Part
@@ -75,7 +76,7 @@ def pack(
 def _smaller(inputs: Inputs, outer: int, base: Base) -> Sealed:
     """The archive that stands alone is written only until a part of it is larger than the patch."""
     patcher = Patcher(inputs, base.contents)
-    patch, packer = _whole(patcher, outer, base.record), Packer(inputs, earlier=patcher)
+    patch, packer = _whole(patcher, outer, base), Packer(inputs, earlier=patcher)
     next_look = _ESTIMATES_ERR * len(patch.data)
     while packer.left:
         packer.write_next()
@@ -86,16 +87,20 @@ def _smaller(inputs: Inputs, outer: int, base: Base) -> Sealed:
     return min(_sealed(packer, outer), patch, key=lambda sealed: len(sealed.data))
 
 
-def _whole(packer: Packer, outer: int, base: BaseRecord | None = None) -> Sealed:
+def _whole(packer: Packer, outer: int, base: Base | None = None) -> Sealed:
     while packer.left:
         packer.write_next()
     return _sealed(packer, outer, base)
 
 
-def _sealed(packer: Packer, outer: int, base: BaseRecord | None = None) -> Sealed:
+def _sealed(packer: Packer, outer: int, base: Base | None = None) -> Sealed:
     count = len(packer.inputs.members)
     version = 2 if base or count > outer else 1
-    directory = write_directory([*map(packer.inputs.entry, range(count))])
+    directory = write_directory(
+        [*map(packer.inputs.entry, range(count))], base.contents.entries if base else None
+    )
     draft = Draft.of(directory, *[scalars(count - outer)] * (version > 1))
     draft.extend(packer.out)
-    return Sealed(*seal(draft, version, base), packer.plain, uses_base=base is not None)
+    return Sealed(
+        *seal(draft, version, base.record if base else None), packer.plain, uses_base=base is not None
+    )

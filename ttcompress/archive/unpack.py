@@ -10,7 +10,8 @@ import pyarrow as pa
 from ttcompress.archive.codecs.allowance import CALL, Allowance
 from ttcompress.archive.codecs.streams import Damaged, require
 from ttcompress.archive.container import unseal
-from ttcompress.archive.contents import Body, Contents, Half, Kind, read_directory
+from ttcompress.archive.contents import Body, Contents, Half, Kind
+from ttcompress.archive.directory import read_directory
 from ttcompress.archive.inner_zips import OtherZlib, Recipe, read_recipe
 from ttcompress.archive.models.parts import Part, Sources
 from ttcompress.archive.models.row_order import Ordered
@@ -22,6 +23,7 @@ from ttcompress.archive.patches.tables import read_table_patch, read_text_as_tab
 from ttcompress.archive.patches.timetable_reader import read_timetable_patch
 from ttcompress.common.errors import FeedError
 from ttcompress.common.limits import Limits
+from ttcompress.files.lineage import BaseRecord
 from ttcompress.files.members import Chunks, Member, is_contained
 
 # The checksum catches accidents. Streams that pass it and still make no sense end up in one of these.
@@ -36,10 +38,11 @@ def unpack(data: bytes, label: str, limits: Limits, base: Contents | None = None
 
 def decode(data: bytes, label: str, limits: Limits, base: Contents | None = None) -> Contents:
     """`base` must be that of the archive, if it has one."""
+    base = base if BaseRecord.parse(data)[0] else None
     allowance = Allowance(limits, len(data), label, base.allowance if base else None)
     with decoding(label):
         version, parts = unseal(data, allowance)
-        entries = read_directory(parts[Part.REST])
+        entries = read_directory(parts[Part.REST], base.entries if base else None)
         outer = len(entries) - (parts[Part.REST].scalar() if version > 1 else 0)
         require(outer >= 0, "more members lie in zips than there are")
         for name, _, _ in entries[:outer]:

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,7 +56,7 @@ class BaseRecord(NamedTuple):
     def find(self, places: Iterable[Path]) -> Path | None:
         """Look at the files among `places` and in the folders: by name first, then under any name."""
         for place in places:
-            files = sorted(_files_in(place), key=lambda file: file.name != self.name) or [place]
+            files = chain([place, place / Path(self.name).name], _files_in(place))
             if found := next(filter(self.describes, files), None):
                 return found
         return None
@@ -75,7 +76,7 @@ def dependents(path: Path) -> list[Path]:
     if not has_magic(path):
         return []
     folders = dict.fromkeys([path.parent.resolve(), path.resolve().parent])
-    beside = (file for folder in folders for file in _files_in(folder) if not file.name.endswith(".partial"))
+    beside = (file for folder in folders for file in _files_in(folder))
     return [file for file in beside if (record := base_record(file)) and record.describes(path)]
 
 

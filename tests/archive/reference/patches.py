@@ -23,19 +23,19 @@ def decimal(text, scale):
     return int(match[1] + match[2] + (match[3] or b"").ljust(scale, b"0")[:scale])
 
 
-def cut(text, delimiter, width):
+def cut(data, start, delimiter, width):
     rows, framing = [], b' \t"\r\n' + delimiter
-    for line in text.splitlines(keepends=True):
+    for line in data[start:].splitlines(keepends=True):
         ends = [
             at + 1 for at, byte in enumerate(line) if byte == delimiter[0] and line[:at].count(b'"') % 2 == 0
         ]
         bounds = [0, *(ends + [len(line)] * width)[: width - 1], len(line)]
         rows.append([])
-        for cell in (line[start:end] for start, end in pairwise(bounds)):
+        for cell in (line[first:end] for first, end in pairwise(bounds)):
             core = cell.strip(framing)
             lead = len(cell) - len(cell.lstrip(framing)) if core else 0
             rows[-1] += [core, cell[:lead] + b"_" + cell[lead + len(core) :]]
-    return Table(None, list(zip(*rows, strict=True)), None)
+    return Table((0, 2 * width, data[:start]), list(zip(*rows, strict=True)), None)
 
 
 class PatchPart(Part):
@@ -132,7 +132,8 @@ class PatchPart(Part):
         return self.shifts(before, links, Context(len(links))) if self.number() else None
 
     def table_patch(self, base):
-        outline, links = self.outline(), self.links(self.number())
+        outline = base.outline if self.number() else self.outline()
+        links = self.links(self.number())
         linked = [link for link in links if link >= 0]
         context, left, pieces, models = Context(len(linked)), list(range(outline[1])), [None] * outline[1], {}
         while left:
@@ -154,6 +155,9 @@ class TimetablePatch(Timetable):
     def __init__(self, base, *parts):
         self.base = base
         super().__init__(*parts)
+
+    def read_layout(self):
+        return self.base.layout if self.rest.number() else super().read_layout()
 
     def read_trips(self, departures):
         base, count = self.base, departures.number()

@@ -56,9 +56,10 @@ class Variants:
 class Timetable:
     def __init__(self, rest, departures, patterns, profiles, trip_values):
         self.rest, self.patterns, self.profiles, self.trip_values = rest, patterns, profiles, trip_values
-        self.first, self.second = rest.outline(), rest.outline()
-        self.id_piece, self.second_id_piece, self.stop_piece = rest.number(), rest.number(), rest.number()
-        self.clocks = [rest.number() for _ in range(rest.number())]
+        self.layout = self.read_layout()
+        self.first, self.second, self.id_piece, self.second_id_piece, self.stop_piece, self.clocks = (
+            self.layout
+        )
         self.trips = self.read_trips(departures)
         self.set_of, self.list_of, self.start = self.trips.fields
         *self.pieces, self.first_places, self.second_places = self.read_trip_values()
@@ -76,6 +77,10 @@ class Timetable:
         others = [n for n in range(self.second[1]) if n not in (self.second_id_piece, self.stop_piece)]
         self.cells = {piece: self.read_cells() for piece in others}
         self.places = self.read_reordering()
+
+    def read_layout(self):
+        start = self.rest.outline(), self.rest.outline(), *[self.rest.number() for _ in range(3)]
+        return *start, [self.rest.number() for _ in range(self.rest.number())]
 
     def read_trips(self, departures):
         return read_trips(self.patterns, departures)

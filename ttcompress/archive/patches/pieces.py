@@ -102,6 +102,11 @@ def old_piece(new: Outline, old: Outline, piece: int) -> int | None:
     return 2 * old.names.index(name) + piece % 2 if name in old.names else None
 
 
+def unless_same(new: Coded, old: Coded) -> Coded:
+    """An outline or a layout, which seldom changes."""
+    return scalars(1) if new == old else sequence(scalars(0), new)
+
+
 def is_blank(column: Column) -> bool:
     """One short string, as most frames are. It is read fastest without the base, and costs no more."""
     return len(column.values) == 1 and len(column.values[0].as_py()) <= _SHORT

@@ -24,7 +24,14 @@ from ttcompress.archive.models.tables import (
     writing_order,
 )
 from ttcompress.archive.patches.alignment import Pair, align, bridged, closeness, likeness
-from ttcompress.archive.patches.pieces import Model, Names, old_piece, read_modelled, write_modelled
+from ttcompress.archive.patches.pieces import (
+    Model,
+    Names,
+    old_piece,
+    read_modelled,
+    unless_same,
+    write_modelled,
+)
 from ttcompress.tables.arrays import Ints, Mask, to_arrow
 from ttcompress.tables.table import Column
 
@@ -54,7 +61,8 @@ class TablePatch:
     def written(self) -> Coded:
         grid, outline, links, names = self.table.grid, self.outline, self.links, self.names
         held, order = links >= 0, writing_order(outline)
-        parts = [write_outline(outline), scalars(grid.size), write_links(links)]
+        parts = [unless_same(*map(write_outline, (outline, self.base.grid.outline)))]
+        parts += [scalars(grid.size), write_links(links)]
         context, left, known = Context(int(held.sum())), list(range(outline.pieces)), list(names.known)
         remembered = {}
         for number in order:
@@ -73,7 +81,8 @@ class TablePatch:
 
 
 def read_table_patch(source: Source, base: Ordered, names: Names) -> Ordered:
-    outline, size = read_outline(source), source.count()
+    outline = base.grid.outline if source.scalar() else read_outline(source)
+    size = source.count()
     links = read_links(source, size, base.grid.size)
     held = links >= 0
     context, left, known = Context(int(held.sum())), list(range(outline.pieces)), list(names.known)

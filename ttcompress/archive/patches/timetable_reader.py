@@ -25,7 +25,8 @@ from ttcompress.tables.table import Column
 
 def read_timetable_patch(parts: Sources, old: Timetable, names: Names) -> Timetable:
     rest, patterns, trip_values = parts[Part.REST], parts[Part.PATTERNS], parts[Part.TRIP_VALUES]
-    layout, reader = Layout.read(rest), _Reader(parts, old, names)
+    layout = old.layout if rest.scalar() else Layout.read(rest)
+    reader = _Reader(parts, old, names)
     trips, links = reader.trips, reader.trip_links
     sets, stop_list, start = trips.fields
     values, places = read_trip_values(

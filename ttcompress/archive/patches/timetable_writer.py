@@ -14,7 +14,7 @@ from ttcompress.archive.models.tables import Role
 from ttcompress.archive.models.timetable import Timetable
 from ttcompress.archive.models.timetable_writer import write_trip_values, write_variants
 from ttcompress.archive.patches.alignment import Pair
-from ttcompress.archive.patches.pieces import Model, Names, is_blank, old_piece, write_modelled
+from ttcompress.archive.patches.pieces import Model, Names, is_blank, old_piece, unless_same, write_modelled
 from ttcompress.archive.patches.tables import write_places
 from ttcompress.archive.patches.timetable_links import VariantLinks, list_links, row_links
 from ttcompress.archive.patches.timetable_matching import Matcher, best_choices
@@ -45,7 +45,7 @@ class TimetablePatch:
 
     def written(self) -> Draft:
         new, old, trips, links, out = self.new, self.old, self.trips, self.trip_links, self.out
-        out[Part.REST].append(new.layout.written())
+        out[Part.REST].append(unless_same(new.layout.written(), old.layout.written()))
         self._write_departures()
         out[Part.TRIP_VALUES] += write_trip_values(
             new,
