@@ -50,7 +50,8 @@ def text_array(items: Sequence[str]) -> pa.Array:
 
 def joined(array: pa.Array) -> bytes:
     """The values of a binary array, end to end."""
-    _, offsets, data = array.cast(pa.large_binary()).buffers()
+    array = array.cast(pa.large_binary())
+    _, offsets, data = array.buffers()
     bounds = np.frombuffer(offsets, np.int64)[[array.offset, array.offset + len(array)]]
     return bytes(memoryview(data or b"")[bounds[0] : bounds[1]])
 
