@@ -6,8 +6,8 @@ import pytest
 
 import ttcompress
 from benchmarks.readers import READERS, questions_about
-from tests.planners.feeds import DAYS, GENERATED, ROWS_SPELLED_OUT, WITH_ROWS
-from tests.support import LAKE, TOWN, load, save
+from tests.planners.feeds import DAYS, GENERATED, ROWS_SPELLED_OUT, WITH_ROWS, Line, every, feed_of
+from tests.support import HOUR, LAKE, TOWN, load, save
 from ttcompress.fold import motis
 
 FORMS = {"folded": {}, "compact": {"compact": True}, "thinned": {"compact": True, "shape_tolerance": 1}}
@@ -92,3 +92,11 @@ def test_nigiri_still_needs_a_template_for_each_second_of_the_minute(monkeypatch
 
     monkeypatch.setattr(motis, "templates", together)
     assert Survey("pynigiri", feed, DAYS).differences(written(feed, profile="motis"))
+
+
+@pytest.mark.slow
+def test_gtfs_kit_still_counts_from_the_earliest_departure_of_a_trip_that_runs_backwards():
+    feed = save(feed_of(Line("ABC", every(HOUR, 6 * HOUR, 4), hop=-60)))
+    survey = Survey("gtfs-kit", feed, DAYS)
+    assert survey.differences(written(feed))
+    assert not survey.differences(written(feed, profile="explicit"))
