@@ -87,6 +87,7 @@ def test_a_core_for_the_week_and_a_late_run_for_the_weekend():
         "2,0,0,0,0,1,1,0,20260109,20260131",
     ]
     assert (report.after.trips, report.after.rows, report.row_bound) == (2, 15, 15)
+    assert report.unfolded == {"merged with its twins on other days instead": 2}
 
 
 def test_blocks_that_are_alike_on_different_days_become_one():

@@ -41,9 +41,11 @@ def described(
     if report.options.profile == "explicit":
         unfolded["explicit profile: no trip is folded"] = int(free.sum())
     else:
-        unfolded |= unfolded_reasons(
-            timetable, compaction.merging.likeness, compaction.patterns, free, free & ~folded
-        )
+        merged = np.zeros(timetable.size, np.bool_)
+        merged[compaction.merging.trip[templates.run[np.bincount(templates.cell)[templates.cell] > 1]]] = True
+        unfolded["merged with its twins on other days instead"] = int((merged & free & ~folded).sum())
+        left = free & ~folded & ~merged
+        unfolded |= unfolded_reasons(timetable, compaction.merging.likeness, compaction.patterns, free, left)
     return replace(
         report,
         compacted=compacted,
