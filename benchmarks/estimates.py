@@ -24,15 +24,15 @@ RUNS = {"plain": "", "compact": "--compact"}
 # The command line, printing the seconds that it spends on loading and making the estimates.
 _TIMED = """
 import runpy, sys, time
-from ttcompress.pipeline import to_gtfs
+from ttcompress.pipeline.to_gtfs import stages
 
-def timed(*arguments, inner=to_gtfs.with_estimates):
+def timed(*arguments, inner=stages.with_estimates):
     start = time.perf_counter()
     report = inner(*arguments)
     print(time.perf_counter() - start, file=sys.stderr)
     return report
 
-to_gtfs.with_estimates = timed
+stages.with_estimates = timed
 runpy.run_module("ttcompress", run_name="__main__")
 """
 

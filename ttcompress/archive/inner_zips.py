@@ -19,7 +19,7 @@ from ttcompress.common.errors import FeedError
 from ttcompress.common.limits import Limits
 from ttcompress.files.members import Chunks, Member, within_limits, zip_members
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.locate import table_name
+from ttcompress.gtfs.reading.locate import table_name
 
 _STORED = 0
 # zlib's level times ten, plus its memory level; the likeliest first.

@@ -22,7 +22,7 @@ from ttcompress.archive.patches.tables import TablePatch
 from ttcompress.archive.patches.timetable_writer import TimetablePatch
 from ttcompress.archive.unpack import member_of
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.locate import table_name
+from ttcompress.gtfs.reading.locate import table_name
 
 _LARGEST_DELTA = 2**27
 _WORTH_CUTTING = 150  # bytes

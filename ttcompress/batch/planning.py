@@ -10,7 +10,7 @@ from ttcompress.common.errors import FeedError, OutputError, UsageError
 from ttcompress.common.options import Options
 from ttcompress.files.targets import Inputs, identity, real
 from ttcompress.gtfs import spec
-from ttcompress.gtfs.locate import table_name
+from ttcompress.gtfs.reading.locate import table_name
 from ttcompress.pipeline.job import SUFFIXES, Job, feed_name
 
 

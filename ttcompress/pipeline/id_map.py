@@ -9,7 +9,7 @@ import pyarrow as pa
 from ttcompress.common.errors import FeedError
 from ttcompress.common.options import Options
 from ttcompress.files.members import file_member
-from ttcompress.gtfs.reader import TableFile
+from ttcompress.gtfs.reading.reader import TableFile
 from ttcompress.report.tables import check_extension, read_parquet
 from ttcompress.tables.editing import replaced
 from ttcompress.tables.table import Column, Table

@@ -13,7 +13,8 @@ from ttcompress.files.targets import check_distinct, check_target
 from ttcompress.pipeline.feeds import open_feed, stored_size
 from ttcompress.pipeline.id_map import as_arrow
 from ttcompress.pipeline.outputs import publishing_feed, stray_warnings
-from ttcompress.pipeline.to_gtfs import Work, write_gtfs
+from ttcompress.pipeline.to_gtfs.stages import write_gtfs
+from ttcompress.pipeline.to_gtfs.work import Work
 from ttcompress.report.model import Report, Size
 from ttcompress.report.tables import check_extension, write_table
 

@@ -14,11 +14,11 @@ from ttcompress.files.atomic import scratch_folder
 from ttcompress.files.output import is_zip
 from ttcompress.gtfs.calendar import CALENDAR_FILES
 from ttcompress.gtfs.feed import Feed
-from ttcompress.pipeline.compact_report import described, solved_sets
-from ttcompress.pipeline.compact_writer import CompactWriter
 from ttcompress.pipeline.feeds import stored_size
-from ttcompress.pipeline.folded import write_folded
-from ttcompress.pipeline.work import Work, Written
+from ttcompress.pipeline.to_gtfs.compact_report import described, solved_sets
+from ttcompress.pipeline.to_gtfs.compact_writer import CompactWriter
+from ttcompress.pipeline.to_gtfs.folded import write_folded
+from ttcompress.pipeline.to_gtfs.work import Work, Written
 from ttcompress.report.model import Report
 
 _SURELY_SMALLER = 0.85  # of the estimate for a plain run

@@ -12,9 +12,9 @@ from ttcompress.gtfs import spec
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.standard import form_warnings
 from ttcompress.pipeline.feeds import stored_size
-from ttcompress.pipeline.folded import write_folded
 from ttcompress.pipeline.id_map import composed
-from ttcompress.pipeline.work import Work, Written
+from ttcompress.pipeline.to_gtfs.folded import write_folded
+from ttcompress.pipeline.to_gtfs.work import Work, Written
 from ttcompress.pipeline.writing import write_explicit
 from ttcompress.report.model import FileSize, Report
 from ttcompress.report.routes import Tally, route_savings
@@ -22,8 +22,6 @@ from ttcompress.report.timelines import timelines
 from ttcompress.tables.table import Table
 from ttcompress.timetable.faults import find_faults
 from ttcompress.timetable.runs import Runs, Windows
-
-__all__ = ["Work", "write_gtfs"]
 
 
 def write_gtfs(feed: Feed, draft: Path, report: Report, work: Work) -> tuple[Report, Callable[[], Table]]:
@@ -58,7 +56,7 @@ def with_estimates(source: Side, written: Side, report: Report) -> Report:
 def _write(source: Side, draft: Path, report: Report, work: Work) -> Written:
     if not report.options.compact:
         return write_folded(source, draft, report, work)
-    from ttcompress.pipeline.compacted import write_compacted  # a plain run need not load it
+    from ttcompress.pipeline.to_gtfs.compacted import write_compacted  # a plain run need not load it
 
     return write_compacted(source, draft, report, work)
 

@@ -9,7 +9,7 @@ from ttcompress.compare.comparison import Side
 from ttcompress.files.output import is_zip
 from ttcompress.fold.bounds import row_bound
 from ttcompress.fold.folding import Folding
-from ttcompress.pipeline.work import Work, Written
+from ttcompress.pipeline.to_gtfs.work import Work, Written
 from ttcompress.pipeline.writing import FeedWriter
 from ttcompress.report.model import DropHint, Report
 from ttcompress.report.schedule import LABELS, Solved

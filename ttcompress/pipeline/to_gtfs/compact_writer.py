@@ -14,7 +14,7 @@ from ttcompress.gtfs import spec
 from ttcompress.gtfs.calendar import CALENDAR_FILES
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.fields import Kind, field_of
-from ttcompress.pipeline.work import Work
+from ttcompress.pipeline.to_gtfs.work import Work
 from ttcompress.pipeline.writing import failed_check
 from ttcompress.tables.table import Table
 from ttcompress.tables.writer import as_member

@@ -1,0 +1,1 @@
+"""A feed's files as tables, in whatever form they were saved."""

@@ -1,0 +1,1 @@
+"""One feed to standard GTFS, folded or compacted."""
