@@ -12,7 +12,7 @@ from benchmarks.harness import TTCOMPRESS, YARDSTICK, Targets, Usage, in_turn, m
 
 LARGE_ROWS = 400_000
 EMPTY_ZIP = 22  # bytes
-TIME_TARGETS = {"run": 0.6, "pack": 2.0, "expand": 1.0}
+TIME_TARGETS = {"run": 0.6, "compact": 1.5, "compact, 1 m": 1.8, "pack": 2.0, "expand": 1.0}
 PARQUET = "import sys, gtfs_parquet as g; g.write_parquet(g.parse_gtfs(sys.argv[1]), sys.argv[2])"
 
 
@@ -30,16 +30,25 @@ class Result(NamedTuple):
 
 def measured(feed: Path, rounds: int) -> Result | None:
     with TemporaryDirectory() as folder:
-        names = {"run": "folded.zip", "pack": "feed.ttc", "gtfs-parquet": "parquet.zip"}
+        names = {
+            "run": "folded.zip",
+            "compact": "small.zip",
+            "compact, 1 m": "thin.zip",
+            "pack": "feed.ttc",
+            "gtfs-parquet": "parquet.zip",
+        }
         outputs = {step: Path(folder, name) for step, name in names.items()}
         report, scratch = Path(folder, "report.json"), Path(folder, "scratch.zip")
         # This run also warms the caches.
         if not measure([*TTCOMPRESS, "run", feed, "-o", scratch, "--report", report]):
             print(f"{feed}: left out, as `ttcompress run` fails on it", file=sys.stderr)
             return None
+        compact = [*TTCOMPRESS, "run", feed, "--force", "--compact"]
         commands = {
             "yardstick": [sys.executable, YARDSTICK, feed, scratch],
             "run": [*TTCOMPRESS, "run", feed, "--force", "-o", outputs["run"]],
+            "compact": [*compact, "-o", outputs["compact"]],
+            "compact, 1 m": [*compact, "--shape-tolerance", 1, "-o", outputs["compact, 1 m"]],
             "pack": [*TTCOMPRESS, "run", feed, "--force", "-o", outputs["pack"]],
             "expand": [*TTCOMPRESS, "expand", outputs["pack"], "--force", "-o", scratch],
             "gtfs-parquet": [sys.executable, "-c", PARQUET, feed, outputs["gtfs-parquet"]],
@@ -57,10 +66,11 @@ def print_sizes(results: list[Result]) -> None:
     rows = []
     for name, report, sizes, _ in results:
         proved = f"{sum(report['proof']['optimal_by_method'].values()):,} of {report['proof']['sets']:,}"
-        written = [sizes.get(step) for step in ("run", "pack", "gtfs-parquet")]
+        written = [sizes.get(step) for step in ("run", "compact", "compact, 1 m", "pack", "gtfs-parquet")]
         before, after = report["before"], report["after"]
         rows.append([name, before["rows"], after["rows"], proved, before["bytes"], *written])
-    print_table(("Feed", "Rows", "Folded", "Sets proved", "Zip", "Folded zip", ".ttc", "gtfs-parquet"), rows)
+    outputs = ("Default", "Compact", "Compact, 1 m", ".ttc", "gtfs-parquet")
+    print_table(("Feed", "Rows", "Folded", "Sets proved", "Zip", *outputs), rows)
 
 
 def print_usages(results: list[Result]) -> None:
@@ -79,8 +89,6 @@ def main() -> None:
     arguments = parser.parse_args()
     if not (feeds := sorted(arguments.folder.glob("*.zip"))):
         parser.error(f"{arguments.folder} holds no zips")
-    if not YARDSTICK.exists():
-        print(f"{YARDSTICK} is missing, so times come without ratios", file=sys.stderr)
     results = [result for feed in feeds if (result := measured(feed, arguments.rounds))]
     print_sizes(results)
     print_usages(results)
@@ -90,7 +98,7 @@ def main() -> None:
     for step, bound in TIME_TARGETS.items() if large else ():
         mean = geometric_mean(each.ratio(step) for each in large)
         targets.at_most(f"{step} / yardstick, geometric mean of {len(large)} large feeds", mean, bound)
-        if step != "run":
+        if step in ("pack", "expand"):
             targets.at_most(
                 f"{step} / yardstick, slowest of them", max(each.ratio(step) for each in large), bound
             )

@@ -21,7 +21,8 @@ from typing import NamedTuple
 import psutil
 
 REFERENCE = Path(os.environ.get("TTCOMPRESS_REFERENCE", Path(__file__).parents[2] / "shared"))
-YARDSTICK = REFERENCE / "tools" / "baseline.py"
+_RECORDED_WITH = REFERENCE / "tools" / "baseline.py"
+YARDSTICK = _RECORDED_WITH if _RECORDED_WITH.exists() else Path(__file__).with_name("yardstick.py")
 TTCOMPRESS = (sys.executable, "-m", "ttcompress")
 MIB = 2**20
 _SAMPLE_SECONDS = 0.05

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.harness import TTCOMPRESS, Command, Targets, in_turn, print_table, reference
+from benchmarks.harness import TTCOMPRESS, YARDSTICK, Command, Targets, in_turn, print_table, reference
 
 GIB = 2**30
 CITY = "feeds/mannheim-rnv.zip"
@@ -54,10 +54,11 @@ def main() -> None:
             disordered = elsewhere.submit(shuffled, feeds[26]).result()
         output = folder / "out.zip"
         commands = {
-            "yardstick, 26 copies": [sys.executable, reference("tools/baseline.py"), feeds[26], output],
+            "yardstick, 26 copies": [sys.executable, YARDSTICK, feeds[26], output],
             **{f"run, {copies} copies": run(feed, output) for copies, feed in feeds.items()},
             "run, 26 copies, --jobs 1": run(feeds[26], output, "--jobs", "1"),
             "run, 26 copies, shuffled": run(disordered, output),
+            "compact, 26 copies": run(feeds[26], output, "--compact"),
             "pack, 26 copies": run(feeds[26], folder / "out.ttc"),
             **{f"--jobs {jobs}": run(reference("feeds"), folder / "all", "--jobs", jobs) for jobs in "12"},
         }
@@ -67,12 +68,13 @@ def main() -> None:
     if len(usages) < len(commands):
         sys.exit("a command failed")
 
-    yardstick, small, country, large, alone, disorder, packing, one_job, two_jobs = usages.values()
+    yardstick, small, country, large, alone, disorder, compact, packing, one_job, two_jobs = usages.values()
     growth = rows[30] / rows[3]
     targets = Targets()
     targets.at_most("26 copies: time / yardstick", country.seconds / yardstick.seconds, 0.3)
     targets.at_most("26 copies: peak GiB", country.peak_bytes / GIB, 0.8)
     targets.at_most("26 copies, --jobs 1: time / yardstick", alone.seconds / yardstick.seconds, 0.4)
+    targets.at_most("26 copies: peak GiB with --compact", compact.peak_bytes / GIB, 1.2)
     targets.at_most("26 copies: peak GiB when packing", packing.peak_bytes / GIB, 2)
     targets.at_most("30 copies / 3: time per row", large.seconds / small.seconds / growth, 1.2)
     targets.at_most("30 copies / 3: memory per row", large.peak_bytes / small.peak_bytes / growth, 1.2)
