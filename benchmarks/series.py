@@ -5,6 +5,7 @@ import csv
 import json
 import subprocess
 import zipfile
+from hashlib import sha256
 from pathlib import Path
 from statistics import geometric_mean
 from tempfile import TemporaryDirectory
@@ -22,7 +23,7 @@ PEERS = {
 
 def listing(path: Path) -> list[tuple[str, bytes]]:
     with zipfile.ZipFile(path) as archive:
-        return [(member.filename, archive.read(member)) for member in archive.infolist()]
+        return [(name, sha256(archive.read(name)).digest()) for name in archive.namelist()]
 
 
 def series(zips: list[Path], folder: Path) -> list[str | Path]:

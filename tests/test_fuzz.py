@@ -102,7 +102,7 @@ def test_archives_damaged_behind_a_valid_checksum():
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(sys.platform != "linux", reason="reads its peak memory from /proc")
+@pytest.mark.skipif(sys.platform != "linux", reason="measures memory as Linux does")
 def test_the_decoder_stays_under_its_cap_on_memory():
     command = [sys.executable, "-m", "tests.archive.hostile", str(ROUNDS // 3)]
     assert int(subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout) < 400

@@ -3,10 +3,10 @@
 `python -m tests.archive.hostile ROUNDS` reads them all under a cap on memory, and prints its peak in MiB.
 """
 
+import multiprocessing
 import random
 import sys
 from contextlib import suppress
-from pathlib import Path
 
 import ttcompress
 from tests.support import FIXTURES
@@ -118,21 +118,28 @@ def fuzz(rounds):
                 assert read(mutant(data, random.Random(seed)), base) == contents, seed
 
 
+def grow(name):
+    """Ask for more and more, until the limit is met."""
+    for power in range(17, 27):
+        try:
+            read(BOMBS[name](2**power))
+        except ttcompress.LimitError:
+            return
+        except ttcompress.FeedError:
+            continue
+
+
 def main():
     import resource
 
     resource.setrlimit(resource.RLIMIT_DATA, (2**32, 2**32))  # a failure must not take the machine with it
-    for bomb in BOMBS.values():
-        for power in range(17, 27):
-            try:
-                read(bomb(2**power))
-            except ttcompress.LimitError:
-                break
-            except ttcompress.FeedError:
-                continue
-    fuzz(int(sys.argv[1]))
-    with Path("/proc/self/status").open() as status:
-        print(next(int(line.split()[1]) // 1024 for line in status if line.startswith("VmHWM")))
+    # A process for each, or what the allocators keep of one would count against the next.
+    for work, argument in [*((grow, name) for name in BOMBS), (fuzz, int(sys.argv[1]))]:
+        child = multiprocessing.get_context("fork").Process(target=work, args=[argument])
+        child.start()
+        child.join()
+        assert child.exitcode == 0, argument
+    print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024)
 
 
 if __name__ == "__main__":

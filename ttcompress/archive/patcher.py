@@ -49,9 +49,10 @@ class Patcher(Packer):
             super().add_timetable(first, second, timetable)
 
     def timetable_way(self, number: int, timetable: Timetable) -> Way:
-        old = next((n for n, body in self.base.bodies.items() if isinstance(body, Half)), None)
-        if old is None or not isinstance(half := self.base.bodies[old], Half):
+        halves = [(old, body) for old, body in self.base.bodies.items() if isinstance(body, Half)]
+        if not halves:
             return super().timetable_way(number, timetable)
+        old, half = halves[0]
         layout = half.timetable.layout
         layout = layout._replace(
             first=_named(layout.first, timetable.layout.first, spec.TRIPS),

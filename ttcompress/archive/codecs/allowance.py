@@ -16,7 +16,7 @@ PYTHON_ROW = 256
 CALL = 8192
 
 _FREE_SHARES = 4096  # so that the smallest archives may hold a feed too
-_SMALL_ARCHIVE = 2048  # past this the allowance outgrows any real feed, however regular
+_SMALL_ARCHIVE = 8192  # past this the allowance outgrows any real feed, however regular
 
 
 class Allowance:
@@ -25,7 +25,7 @@ class Allowance:
     ) -> None:
         self.limits, self.label = limits, label
         self.archive_bytes: int = archive_bytes + (base.archive_bytes if base else 0)
-        self.shares = _FREE_SHARES + self.archive_bytes + self.archive_bytes**2 // _SMALL_ARCHIVE
+        self.shares = _FREE_SHARES + self.archive_bytes + self.archive_bytes**3 // _SMALL_ARCHIVE**2
         self.spent = 0
 
     @classmethod
