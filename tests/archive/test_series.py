@@ -83,6 +83,11 @@ def test_force_keeps_a_base_and_says_so_only_if_its_input_has_changed():
     assert_restored(kept, second)
 
 
+def test_the_reports_are_whole_but_the_receipts_are_small():
+    assert all(len(report.schedule) and report.route_savings for report in run(versions(2)))
+    assert all(path.stat().st_size < 3000 for path in Path("out/.ttcompress").iterdir())
+
+
 def test_a_family_has_a_greatest_size(monkeypatch):
     monkeypatch.setattr(series, "LARGEST_FAMILY", 2)
     assert [report.base for report in run(versions(4))] == [None, "v1.ttc", None, "v3.ttc"]
@@ -105,6 +110,7 @@ def test_no_chain_grows_past_the_greatest_depth(seed):
     [
         (["--format", "gtfs"], "--series needs --format ttc"),
         (["--base", "old.ttc"], "--base does not go with --series"),
+        (["--resume", "--schedule", "all.csv"], "--schedule needs a new --series"),
         (["-o", "one.ttc"], "a series is written to a folder"),
         (["--scheduler", "nowhere"], "--scheduler does not go with --series"),
     ],

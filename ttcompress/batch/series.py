@@ -85,8 +85,12 @@ class _History:
 def _attempt(job: Job, settings: Settings, base: Path | None) -> Outcome:
     """The receipt knows nothing of the base, so a version stays finished when one is added before it."""
 
+    reports = []
+
     def run(job: Job) -> Report:
-        return run_job(replace(job, options=replace(job.options, base=str(base) if base else None)))
+        reports.append(run_job(replace(job, options=replace(job.options, base=str(base) if base else None))))
+        # With these, a receipt would be many times the size of its archive.
+        return replace(reports[0].without_schedules(), route_savings=[])
 
     is_sound = bool(_chain(job.output))
     if is_sound and job.force and dependents(job.output):
@@ -94,8 +98,8 @@ def _attempt(job: Job, settings: Settings, base: Path | None) -> Outcome:
         settings = settings._replace(resume=True)
     outcome = attempt(job, settings, run)
     if outcome.skipped and not is_sound:  # its base is lost
-        return attempt(replace(job, force=True), settings._replace(resume=False), run)
-    return outcome
+        outcome = attempt(replace(job, force=True), settings._replace(resume=False), run)
+    return Outcome(reports[0]) if settings.schedules and reports and outcome.report.error is None else outcome
 
 
 def _order(name: str) -> tuple[list[str | int], str]:

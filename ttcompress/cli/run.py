@@ -88,6 +88,8 @@ def run(
         )
     if series and (scheduler or id_map):
         raise UsageError(f"{'--scheduler' if scheduler else '--id-map'} does not go with --series")
+    if series and schedule and (resume or force):
+        raise UsageError("--schedule needs a new --series, as a version that is kept has no schedule")
     limits = Limits.changed(parse_limits(limit))
     options = Options(
         format or ("ttc" if series else format_for(output, None)),
