@@ -14,7 +14,7 @@ from ttcompress.gtfs.dates import date_doubt
 from ttcompress.gtfs.dates import parse_date as parse_date
 from ttcompress.gtfs.feed import Feed
 from ttcompress.gtfs.spec import WEEKDAYS
-from ttcompress.tables.arrays import Ints, Mask, offsets_from
+from ttcompress.tables.arrays import Ints, Mask, changes, offsets_from
 from ttcompress.tables.table import OVERFLOW, Table, visible
 
 CALENDAR_FILES = ("calendar.txt", "calendar_dates.txt")
@@ -115,7 +115,8 @@ def _read_exceptions(table: Table, services: dict[str, Service]) -> None:
     readable = (days != _UNREADABLE) & (kinds != _UNREADABLE)
     # Each service has two groups of days: the added ones and the removed ones.
     groups = (2 * owners.codes.astype(np.int64) + kinds - 1)[readable]
-    groups, sorted_days = np.divmod(np.unique(groups << 32 | days[readable]), 1 << 32)
+    keys = np.sort(groups << 32 | days[readable])  # np.unique would load numpy.ma
+    groups, sorted_days = np.divmod(keys[changes(keys)], 1 << 32)
     bounds = offsets_from(np.bincount(groups, minlength=2 * len(owners.values)))
     parts = np.split(sorted_days.astype(np.int32), bounds[1:-1])
     for service_id, added, removed in zip(owners.values.to_pylist(), parts[::2], parts[1::2], strict=True):

@@ -11,6 +11,7 @@ from ttcompress.fold.advice import unfolded_reasons
 from ttcompress.gtfs.calendar import CALENDAR_FILES
 from ttcompress.report.model import Compacted, Report
 from ttcompress.report.schedule import LABELS, Solved
+from ttcompress.report.timelines import timelines
 from ttcompress.tables.table import Table
 
 
@@ -54,6 +55,7 @@ def described(
             reason: trips for reason, trips in sorted(unfolded.items(), key=lambda item: -item[1]) if trips
         },
         frequency_rows=len(templates.windows),
+        timelines=timelines(parts.feed, timetable),
         row_bound=compaction.cutting.row_bound,
         warnings=[fault.warning for fault in roles.faults],
     )

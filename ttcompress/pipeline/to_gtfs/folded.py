@@ -13,6 +13,7 @@ from ttcompress.pipeline.to_gtfs.work import Work, Written
 from ttcompress.pipeline.writing import FeedWriter
 from ttcompress.report.model import DropHint, Report
 from ttcompress.report.schedule import LABELS, Solved
+from ttcompress.report.timelines import timelines
 from ttcompress.tables.table import Table
 
 
@@ -32,6 +33,7 @@ def write_folded(source: Side, draft: Path, report: Report, work: Work) -> Writt
         unfolded=folding.unfolded(),
         hints=_hints(folding, sum(map(len, tables or timetable.tables)), report),
         frequency_rows=len(folding.plan.windows),
+        timelines=timelines(feed, timetable),
         row_bound=row_bound(folding),
         warnings=[fault.warning for fault in folding.faults],
     )

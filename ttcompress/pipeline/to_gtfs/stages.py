@@ -18,7 +18,6 @@ from ttcompress.pipeline.to_gtfs.work import Work, Written
 from ttcompress.pipeline.writing import write_explicit
 from ttcompress.report.model import FileSize, Report
 from ttcompress.report.routes import Tally, route_savings
-from ttcompress.report.timelines import timelines
 from ttcompress.tables.table import Table
 from ttcompress.timetable.faults import find_faults
 from ttcompress.timetable.runs import Runs, Windows
@@ -36,7 +35,6 @@ def write_gtfs(feed: Feed, draft: Path, report: Report, work: Work) -> tuple[Rep
         after=after.size(stored_size(draft)),
         proof=solved.proof(),
         schedule_table=solved.schedule(),
-        timelines=timelines(feed, source.timetable),
         route_savings=route_savings(feed.table("routes.txt"), before, after, solved),
         files=_file_sizes(feed, written.feed),
         warnings=[*form_warnings(feed), *report.warnings, *_absent_drops(feed)],
