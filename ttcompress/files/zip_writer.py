@@ -47,7 +47,7 @@ def compress_member(member: Member, level: int = NORMAL_LEVEL) -> Entry:
 
 def _is_large(size: int, level: int) -> bool:
     """Joining pieces takes about as long as a quick level does, but little beside a slow one."""
-    return size > (PIECE if level > NORMAL_LEVEL else 4 * PIECE)
+    return size > (PIECE if level > NORMAL_LEVEL else 2 * PIECE)
 
 
 def _deflated_whole(member: Member, level: int) -> tuple[int, list[bytes]]:

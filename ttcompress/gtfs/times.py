@@ -4,13 +4,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ttcompress.tables.arrays import Ints, looked_up, text_array, to_arrow, to_ints, to_mask
+from ttcompress.tables.arrays import Ints, joined, looked_up, text_array, to_arrow, to_ints, to_mask
 from ttcompress.tables.table import Column
 
 BLANK = -1
 UNREADABLE = -2
 
 _TIME = r"\A[0-9]{1,5}:[0-5][0-9](:[0-5][0-9])?\z"
+_MANY = 200
+_EARLIEST, _LATEST = (np.frombuffer(time, np.uint8) for time in (b"00:00:00", b"99:59:59"))
+_SECONDS = np.array([36_000, 3600, 0, 600, 60, 0, 10, 1], np.int32)
 
 
 def seconds(column: Column) -> Ints:
@@ -22,6 +25,20 @@ def seconds(column: Column) -> Ints:
 
 def parse_times(values: pa.Array) -> Ints:
     """clock.parse_time, for a whole array of text or bytes."""
+    if len(values) < _MANY:
+        return _parse_any(values)
+    # Nearly all are HH:MM:SS, and those can be read in place, several times as fast as by a pattern.
+    usual = to_ints(pc.binary_length(values)) == len(_EARLIEST)
+    letters = np.frombuffer(joined(values.filter(to_arrow(usual))), np.uint8).reshape(-1, len(_EARLIEST))
+    digits = np.ascontiguousarray((letters - _EARLIEST).T)
+    parsed = np.empty(len(values), np.int32)
+    parsed[usual] = (digits * _SECONDS[:, None]).sum(axis=0, dtype=np.int32)
+    usual[usual] = (digits <= (_LATEST - _EARLIEST)[:, None]).all(axis=0)
+    parsed[~usual] = _parse_any(values.filter(to_arrow(~usual)))
+    return parsed
+
+
+def _parse_any(values: pa.Array) -> Ints:
     is_time = to_mask(pc.match_substring_regex(values, _TIME))
     times = values.filter(to_arrow(is_time))
     digits = to_ints(pc.replace_substring(times, ":", "").cast(pa.string()).cast(pa.int32()))
