@@ -31,7 +31,6 @@ class FeedWriter:
         self.source = source
         self.stack = stack
         self.output = stack.enter_context(Output(zipped=zipped))
-        # Read now what the timetable needs, so that no file is read by two threads at once.
         self.named = source.named
         self.has_new_tables = False
         self.waiting = [spec.STOP_TIMES, spec.TRIPS, spec.FREQUENCIES]

@@ -1,5 +1,6 @@
 """Read one file as a table, in whatever form it was saved."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -53,21 +54,26 @@ class TableFile:
         self._clues = clues or Clues()
         self._tidier = Tidier(",", self._clues)
         self._seen_whole = False
+        # Each reading starts `quirks` afresh, and the writer's threads read files beside the main one.
+        self._reading = threading.RLock()
 
     @property
     def quirks(self) -> set[str]:
         """The ways in which the file departs from the spec's form."""
-        return self._tidier.quirks
+        with self._reading:
+            return self._tidier.quirks
 
     @property
     def doubts(self) -> list[str]:
         """Cells that can be read in two ways, and are left as they are."""
-        return list(self._tidier.doubts.values())
+        with self._reading:
+            return list(self._tidier.doubts.values())
 
     def read(self) -> Table:
         """All rows. A file that is empty or no table gives a table with no columns."""
-        table = self.untidied()  # which makes the tidier
-        return self._tidier.tidied(table)
+        with self._reading:
+            table = self.untidied()  # which makes the tidier
+            return self._tidier.tidied(table)
 
     def untidied(self) -> Table:
         """The same, with every cell as it is written."""
@@ -81,10 +87,11 @@ class TableFile:
 
     def column_names(self) -> list[str]:
         """Reads no further than the header."""
-        if self.header is None and not self._seen_whole:
-            small_chunks = partial(self.member.cut, _TITLE_ROOM) if self.member.cut else None
-            self._decoding(lambda: next(self._batches(small_chunks), None))
-        return self.header.names if self.header else []
+        with self._reading:
+            if self.header is None and not self._seen_whole:
+                small_chunks = partial(self.member.cut, _TITLE_ROOM) if self.member.cut else None
+                self._decoding(lambda: next(self._batches(small_chunks), None))
+            return self.header.names if self.header else []
 
     def scan(self) -> None:
         """Learn the file's form without holding its rows."""
@@ -93,8 +100,9 @@ class TableFile:
             for batch, _ in self._batches(coded=False):
                 self._tidier.tidied(batch)
 
-        if not self._seen_whole:
-            self._decoding(drain)
+        with self._reading:
+            if not self._seen_whole:
+                self._decoding(drain)
 
     def _read(self) -> Table:
         batches = list(self._batches())

@@ -64,11 +64,10 @@ class CompactWriter:
 
     def _with_padding(self, table: Table) -> Table:
         """As a plain run copies it. To a planner that links stops by name, "Square " is not "Square"."""
-        file = self.feed.file(table.name)
-        if file.quirks or not len(table):
+        if self.feed.file(table.name).quirks or not len(table):
             return table
         fields = {name: field_of(table.name, name) for name in table.columns}
-        written = file.untidied()
+        written = self.feed.clues.untidied(table.name)
         texts = [name for name, field in fields.items() if field is None or field.kind is Kind.TEXT]
         return table.replacing({name: written[name] for name in texts})
 
