@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ttcompress.progressions import Cover, Progression, cover
     from ttcompress.report.model import Report
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Comparison",
     "Cover",
