@@ -82,6 +82,7 @@ def test_what_longer_runs_found(shapes):
     assert folded["shapes.txt"].splitlines()[:2] == shapes.replace(b";", b",").splitlines()[:2]
 
 
+@pytest.mark.slow
 def test_damaged_zips():
     original, refused = zipped(load(LAKE)), 0
     for seed in range(ROUNDS):

@@ -275,6 +275,7 @@ def test_expand_says_that_it_cannot_undo_a_compaction():
         ttcompress.expand("out.zip", "back.zip", id_map="ids.parquet")
 
 
+@pytest.mark.slow
 def test_a_batch_compacts_and_resumes():
     save(town(WEEKLONG), "feeds/week.zip")
     save(town(every_hour("never")), "feeds/idle.zip")

@@ -35,6 +35,7 @@ def test_the_id_map_brings_back_every_row(id_map):
     assert all(rows_of(explicit, name) == rows_of(original, name) for name in original)
 
 
+@pytest.mark.slow
 @given(departures)
 def test_any_departures_get_their_ids_back(starts):
     fold(files := feed(starts), id_map="ids.csv")

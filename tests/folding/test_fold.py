@@ -58,6 +58,7 @@ def test_any_departures_keep_their_service(starts, objective, profile, stops):
     assert objective == "progressions" or report.after.rows <= report.before.rows
 
 
+@pytest.mark.slow
 @given(departures, st.sampled_from(["rows", "progressions"]))
 def test_folding_a_folded_feed_keeps_its_service(starts, objective):
     first, once = fold(feed(starts), objective=objective)
@@ -191,6 +192,7 @@ def test_the_cautious_profile_leaves_what_planners_misread(files, reason):
     assert list(report.unfolded) == [f"cautious profile: {reason}"]
 
 
+@pytest.mark.slow
 @given(departures)
 def test_cautious_rows_hold_three_runs_on_one_template(starts):
     _, output = fold(feed([start - start % 60 for start in starts]), profile="cautious")

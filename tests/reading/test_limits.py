@@ -76,6 +76,7 @@ def test_a_limit_can_be_raised_or_lowered():
         fold(hourly(20), limits={"size": 1000})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_regular", [True, False])
 def test_fifty_thousand_departures_in_one_pattern(is_regular):
     starts = range(0, 100_000, 2) if is_regular else random.Random(0).sample(range(360_000), 50_000)
