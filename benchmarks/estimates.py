@@ -3,6 +3,7 @@
 Usage: python -m benchmarks.estimates [FEED.zip ...]; by default, the reference feeds.
 """
 
+import re
 import subprocess
 import sys
 from functools import cache
@@ -21,18 +22,23 @@ TIME_TARGET = 0.1
 ROUNDS = 3
 RUNS = {"plain": "", "compact": "--compact"}
 
-# The command line, printing the seconds that it spends on loading and making the estimates.
+# The command line, printing the seconds that it spends on each step of the estimates. Some of them would
+# otherwise go to waiting for the compressor, so this overstates their cost.
 _TIMED = """
 import runpy, sys, time
+from ttcompress.common.process import prepare_process
+prepare_process()
 from ttcompress.pipeline.to_gtfs import stages
 
-def timed(*arguments, inner=stages.with_estimates):
-    start = time.perf_counter()
-    report = inner(*arguments)
-    print(time.perf_counter() - start, file=sys.stderr)
-    return report
+def timed(step):
+    def call(*arguments):
+        start = time.thread_time()
+        result = step(*arguments)
+        print("estimating:", time.thread_time() - start, file=sys.stderr)
+        return result
+    return call
 
-stages.with_estimates = timed
+stages.prepare, stages.estimates = timed(stages.prepare), timed(stages.estimates)
 runpy.run_module("ttcompress", run_name="__main__")
 """
 
@@ -82,7 +88,8 @@ def time_share(feed: Path, flags: str) -> float:
         command = [sys.executable, "-c", _TIMED, "run", feed, "-o", Path(folder, "out.zip"), *flags.split()]
         start = perf_counter()
         printed = subprocess.run(command, capture_output=True, check=True, text=True).stderr
-        return float(printed.split(maxsplit=1)[0]) / (perf_counter() - start)
+        seconds = perf_counter() - start
+    return sum(map(float, re.findall(r"^estimating: (.+)", printed, re.MULTILINE))) / seconds
 
 
 def main() -> None:

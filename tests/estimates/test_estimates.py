@@ -8,7 +8,7 @@ import pytest
 import ttcompress
 from tests.compact.feeds import CALENDAR, POINTS, Trip, every_hour, town
 from tests.support import HOUR, SHARED, TOWN, edited, feed, fold, hourly, save, table, with_column
-from ttcompress.estimates import samples
+from ttcompress.estimates import findings, samples
 from ttcompress.estimates.forecast import Forecast
 
 FLAGS = {
@@ -162,6 +162,14 @@ def test_an_odd_feed_still_gets_its_estimates(name, compact):
 def test_an_estimate_that_fails_is_left_out(monkeypatch):
     monkeypatch.delenv("TTCOMPRESS_DEBUG")
     monkeypatch.setattr(Forecast, "archived", lambda self: 1 // 0)
+    report = ttcompress.compress(save(city()), "out.zip")
+    assert "--compact" in estimated(report)
+    assert "--format ttc" not in estimated(report)
+
+
+def test_a_count_that_fails_during_the_writing_costs_only_its_estimate(monkeypatch):
+    monkeypatch.delenv("TTCOMPRESS_DEBUG")
+    monkeypatch.setattr(findings, "timetable_bytes", lambda *arguments: 1 // 0)
     report = ttcompress.compress(save(city()), "out.zip")
     assert "--compact" in estimated(report)
     assert "--format ttc" not in estimated(report)

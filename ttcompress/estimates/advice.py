@@ -2,16 +2,17 @@
 
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from ttcompress.compare.comparison import Side
+from ttcompress.estimates.findings import Findings
 from ttcompress.estimates.forecast import Forecast
 from ttcompress.estimates.shapes.deflated import METRES
 from ttcompress.report.model import DropHint, Estimate, Report
+from ttcompress.timetable.patterns import Likeness
 
 Result = TypeVar("Result")
 
@@ -19,13 +20,18 @@ _WORTH_SAYING = 0.03  # of the bytes; a smaller saving is lost in the error of t
 _TOLERANCE = f"--shape-tolerance {METRES}"
 
 
-def estimates(source: Side, output: Side, report: Report) -> list[Estimate]:
+def prepare(source: Findings, likeness: Likeness | None = None) -> None:
+    """Do what needs no output, as while that is being compressed. `likeness` saves working it out."""
+    if likeness:
+        source.likeness = likeness
+    _told(lambda: source.modelled_bytes)
+    if source.refolded and not source.side.feed.options.compact:
+        _told(lambda: (source.merged, source.shape_shares))
+
+
+def estimates(source: Findings, output: Side, report: Report) -> list[Estimate]:
     """Best first. `report` must have the sizes of the output, which is a zip."""
-    with ThreadPoolExecutor(2, initializer=partial(np.seterr, all="ignore")) as background:
-        forecast = Forecast(source, output, report, background)
-        archive = background.submit(_told, forecast.archived)
-        sizes = {flags: _told(tell) for flags, tell in _options(forecast, report)}
-        sizes["--format ttc"] = archive.result()
+    sizes = {flags: _told(tell) for flags, tell in _options(Forecast(source, output, report), report)}
     found = {flags: size for flags, size in sizes.items() if size}
     now = report.after.bytes
     # The tolerance has to be worth its loss beside --compact alone.
@@ -38,7 +44,6 @@ def estimates(source: Side, output: Side, report: Report) -> list[Estimate]:
 
 
 def _options(forecast: Forecast, report: Report) -> Iterator[tuple[str, Callable[[], int | None]]]:
-    """Of GTFS. Those that need the shapes come last, as the shapes are read meanwhile."""
     if report.options.compact:
         for drop in _told(forecast.worthwhile_drops) or ():
             yield DropHint(list(drop), 0).flags, partial(forecast.compacted_without, drop)
@@ -48,6 +53,7 @@ def _options(forecast: Forecast, report: Report) -> Iterator[tuple[str, Callable
         yield "--compact", forecast.compacted
     if not report.options.shape_tolerance:
         yield _TOLERANCE if report.options.compact else f"--compact {_TOLERANCE}", forecast.thinned
+    yield "--format ttc", forecast.archived
 
 
 def _told(tell: Callable[[], Result]) -> Result | None:

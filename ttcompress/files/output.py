@@ -1,6 +1,6 @@
 """Write members to a zip or a folder."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -43,9 +43,14 @@ class Output:
         else:
             self._members.append(self._threads.submit(make))
 
-    def write(self, path: Path) -> None:
-        """The members' names must stay inside a folder, which whatever read them has checked."""
+    def write(self, path: Path, order: Sequence[str] = ()) -> None:
+        """The members' names must stay inside a folder, which whatever read them has checked.
+
+        A zip has them as they were added, unless `order` names them.
+        """
         if self.zipped:
+            places = {name: place for place, name in enumerate(order)}
+            self._entries.sort(key=lambda entry: places.get(entry.result().name, 0))
             with path.open("xb") as file:
                 write_zip(file, (entry.result() for entry in self._entries))
             self._entries.clear()

@@ -24,7 +24,7 @@ UTF8_NAME = 0x800
 _ENCRYPTED, _LZMA_MARKS_END = 0x1, 0x2
 _UNICODE_PATH = 0x7075
 _DEFLATE64, _ZSTANDARD = 9, 93
-_STEP = 2**21
+_STEP, _SHORTEST_STEP = 2**21, 2**12
 _LOCAL_HEADER = 30  # bytes, without its name and extra field
 _DAMAGE: tuple[type[Exception], ...] = (
     *(zipfile.BadZipFile, *INFLATE_ERRORS, lzma.LZMAError, struct.error),
@@ -100,7 +100,7 @@ class ZipEntry:
         if method == zipfile.ZIP_STORED:
             return self.stored(chunk)
         if method == zipfile.ZIP_DEFLATED:
-            return _drained(inflater(), self.stored(), chunk)
+            return _drained(inflater(), self.stored(max(chunk, _SHORTEST_STEP)), chunk)
         if method == zipfile.ZIP_BZIP2:
             return _drained(bz2.BZ2Decompressor(), self.stored(), chunk)
         if method == zipfile.ZIP_LZMA:

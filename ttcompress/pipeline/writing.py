@@ -1,6 +1,6 @@
 """Write a feed in the spec's form, and check what was written."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -16,6 +16,8 @@ from ttcompress.gtfs.standard import standard_member
 from ttcompress.tables.table import Table
 from ttcompress.tables.writer import as_member
 from ttcompress.timetable.expand import Expanded, expand_runs
+
+_WORTH_A_THREAD = 2**18  # bytes; reading less is mostly Python, for which threads can only take turns
 
 
 def failed_check(feed: Feed, cause: str) -> OutputError:
@@ -37,8 +39,10 @@ class FeedWriter:
         templates = source.timetable.frequencies.counts > 0
         if any(each.standard and (each.named & templates).any() for each in source.references):
             self.waiting += spec.FILES_NAMING_TRIPS  # their rows may be repeated for each run
-        for name in sorted(source.feed.files.keys() - self.waiting):
-            self.output.add_later(partial(standard_member, source.feed, name))
+        self.order = [*sorted(source.feed.files.keys() - self.waiting), *self.waiting]
+        self.small: list[str] = []
+        for name in self.order[: -len(self.waiting)]:
+            self._carry(name)
 
     def add_timetable(self, tables: Sequence[Table]) -> None:
         """A file that is not among `tables` is carried over. A frequencies.txt with no rows is left out."""
@@ -48,13 +52,19 @@ class FeedWriter:
             if name in new and (len(new[name]) or name != spec.FREQUENCIES):
                 self.output.add_later(partial(as_member, new[name]))
             elif name not in new and name in self.source.feed.files:
-                self.output.add_later(partial(standard_member, self.source.feed, name))
+                self._carry(name)
 
-    def finish(self, draft: Path) -> Side:
-        """Write the feed, read it back, and compare it with its source."""
+    def finish(self, draft: Path, meanwhile: Callable[[], None] = lambda: None) -> Side:
+        """Write the feed, read it back, and compare it with its source.
+
+        Whatever needs no output comes first, `meanwhile` too, as the tables are still being compressed.
+        """
+        for name in self.small:
+            self.output.add(standard_member(self.source.feed, name))
         if self.has_new_tables:
-            _ = self.source.likeness  # the check's first half, while the tables are being compressed
-        self.output.write(draft)
+            _ = self.source.likeness  # the check's first half
+        meanwhile()
+        self.output.write(draft, self.order)
         feed = self.source.feed
         options = Options(limits=feed.options.limits.for_output())
         written = Side(
@@ -64,6 +74,12 @@ class FeedWriter:
         if not comparison.same:
             raise failed_check(feed, comparison.differences[0])
         return written
+
+    def _carry(self, name: str) -> None:
+        if self.source.feed.files[name].size < _WORTH_A_THREAD:
+            self.small.append(name)
+        else:
+            self.output.add_later(partial(standard_member, self.source.feed, name))
 
 
 def write_explicit(

@@ -53,6 +53,9 @@ def _lengths(piece: Column) -> np.ndarray:
 
 
 def _quoted(values: pa.Array) -> pa.Array:
+    text = joined(values)
+    if not any(special in text for special in b',"\r\n'):
+        return values
     doubled = pc.replace_substring(values, '"', '""')
     return pc.replace_substring_regex(doubled, r'(?s)\A.*[,"\r\n].*\z', r'"\0"')
 

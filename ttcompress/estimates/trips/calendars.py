@@ -4,8 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from ttcompress.estimates.samples import first_rows, parsed
-from ttcompress.gtfs.calendar import CALENDAR_FILES
-from ttcompress.gtfs.feed import Feed
+from ttcompress.files.members import Member
 from ttcompress.gtfs.spec import WEEKDAYS
 from ttcompress.tables.arrays import Ints, Mask, first_of_each, number_sequences, places_in
 from ttcompress.tables.table import Column
@@ -17,9 +16,9 @@ _A_MONDAY = 4  # days after 1970-01-01
 
 
 class Calendars:
-    def __init__(self, feed: Feed, services: Column) -> None:
+    def __init__(self, calendar: Member | None, calendar_dates: Member | None, services: Column) -> None:
         """`services` holds each trip's service_id."""
-        weekly, single = (_rows(feed, name, services.values) for name in CALENDAR_FILES)
+        weekly, single = _rows(calendar, services.values), _rows(calendar_dates, services.values)
         starts, ends, dates = _days(weekly["start_date"]), _days(weekly["end_date"]), _days(single["date"])
         days = _span(np.concatenate([starts, ends, dates]), len(services.values))
 
@@ -46,10 +45,10 @@ class Calendars:
         """To write each distinct set of dates once."""
 
 
-def _rows(feed: Feed, name: str, services: pa.Array) -> dict[str, Ints]:
+def _rows(file: Member | None, services: pa.Array) -> dict[str, Ints]:
     """The readable rows of `services`, as numbers. The column "owner" is the place among them."""
     try:
-        columns = parsed(first_rows(feed.files[name]), _NUMBERS) if name in feed.files else {}
+        columns = parsed(first_rows(file), _NUMBERS) if file else {}
     except pa.ArrowInvalid:
         columns = {}
     owner = places_in(columns.get("service_id", services[:0]), services)

@@ -12,6 +12,7 @@ from ttcompress.fold.templates import HEADWAYS
 from ttcompress.progressions.bulk import Sets
 from ttcompress.progressions.bulk.greedy import back_to_back
 from ttcompress.tables.arrays import Ints, Mask, changes, combine, first_of_each, number_sequences
+from ttcompress.timetable.patterns import Likeness
 from ttcompress.timetable.runs import Runs
 
 _NAMES = ("service_id", "shape_id", "block_id")
@@ -26,10 +27,10 @@ class Remaining(NamedTuple):
 class Departures:
     """A timetable's runs. A trip whose frequency rows stay as they are counts as one."""
 
-    def __init__(self, side: Side, *, refolded: bool) -> None:
+    def __init__(self, side: Side, likeness: Likeness, *, refolded: bool) -> None:
         """Unless they are `refolded`, the trips stay as they are, and only equal ones merge."""
         self.timetable = timetable = side.timetable
-        self.likeness = side.likeness
+        self.likeness = likeness
         self.runs = runs = Runs.of(timetable, side.feed.options.limits)
         rows = timetable.frequencies
         has_own_rows = rows.trips_with(~(runs.windows.exact & refolded))

@@ -26,7 +26,7 @@ _LEVELS: dict[Effort, int] = {"fast": 10, "normal": 10, "max": 12}
 class CompactWriter:
     def __init__(self, feed: Feed, work: Work, *, zipped: bool) -> None:
         self.feed = feed
-        self.stack = work.stack
+        self.stack, self.meanwhile = work.stack, work.meanwhile
         self.output = work.stack.enter_context(Output(zipped=zipped, level=_LEVELS[feed.options.effort]))
         self.tables: dict[str, Table] = {}
         self.members: list[Member] = []
@@ -54,6 +54,7 @@ class CompactWriter:
         comparison = compare_journeys(source, made, self.feed.options.shape_tolerance, strict=True)
         if not comparison.same:
             raise failed_check(self.feed, comparison.differences[0])
+        self.meanwhile(None)
         self.output.write(draft)
         stored = {member.name: member for member in open_members(draft, limits, self.stack)}
         for member in self.members:

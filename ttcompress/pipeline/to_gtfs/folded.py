@@ -1,6 +1,7 @@
 """Write a feed with its trips folded, and check it."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -38,10 +39,10 @@ def write_folded(source: Side, draft: Path, report: Report, work: Work) -> Writt
         warnings=[fault.warning for fault in folding.faults],
     )
     solved = _solved(folding)
-    written = writer.finish(draft)
+    written = writer.finish(draft, partial(work.meanwhile, folding.likeness))
     if not tables:
         written.timetable = timetable
-        written.likeness = source.likeness = folding.likeness  # for the estimates; the check is over
+        written.likeness = folding.likeness  # for the estimates; the check is over
     return Written(written, report, solved, folding.id_map)
 
 

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ttcompress.compare.comparison import Side
+from ttcompress.estimates.advice import estimates, prepare
+from ttcompress.estimates.findings import Findings
 from ttcompress.files.atomic import scratch_folder
 from ttcompress.files.output import is_zip
 from ttcompress.fold.profiles import templates_to_expand
@@ -26,8 +29,15 @@ from ttcompress.timetable.runs import Runs, Windows
 def write_gtfs(feed: Feed, draft: Path, report: Report, work: Work) -> tuple[Report, Callable[[], Table]]:
     """Write the feed to `draft`. Returns `report` filled in, and a function that makes the id map."""
     source = Side(feed)
-    write = _write_expanded if _has_rows_to_expand(source) else _write
-    written, report, solved, id_map = write(source, draft, report, work)
+    # The estimates are of compressed bytes, so a folder gets none.
+    findings = (
+        Findings(source, refolded=feed.options.profile == "spec") if is_zip(Path(report.output)) else None
+    )
+    if _has_rows_to_expand(source):
+        written, report, solved, id_map = _write_expanded(source, draft, report, work)
+    else:
+        work = work._replace(meanwhile=partial(prepare, findings)) if findings else work
+        written, report, solved, id_map = _write(source, draft, report, work)
     before, after = Tally.of(source.timetable), Tally.of(written.timetable)
     report = replace(
         report,
@@ -39,16 +49,7 @@ def write_gtfs(feed: Feed, draft: Path, report: Report, work: Work) -> tuple[Rep
         files=_file_sizes(feed, written.feed),
         warnings=[*form_warnings(feed), *report.warnings, *_absent_drops(feed)],
     )
-    return with_estimates(source, written, report), id_map
-
-
-def with_estimates(source: Side, written: Side, report: Report) -> Report:
-    """They are of compressed bytes, so a folder gets none."""
-    if not is_zip(Path(report.output)):
-        return report
-    from ttcompress.estimates.advice import estimates
-
-    return replace(report, estimates=estimates(source, written, report))
+    return replace(report, estimates=estimates(findings, written, report) if findings else []), id_map
 
 
 def _write(source: Side, draft: Path, report: Report, work: Work) -> Written:

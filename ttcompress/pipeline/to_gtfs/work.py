@@ -9,6 +9,7 @@ from ttcompress.compare.comparison import Side
 from ttcompress.report.model import Report
 from ttcompress.report.schedule import Solved
 from ttcompress.tables.table import Table
+from ttcompress.timetable.patterns import Likeness
 
 
 class Work(NamedTuple):
@@ -16,6 +17,8 @@ class Work(NamedTuple):
     """Closes the files that are opened along the way."""
     progress: Callable[[str], None]
     helpers: Executor | None
+    meanwhile: Callable[[Likeness | None], None] = lambda likeness: None
+    """For the wait while the output is compressed. It takes the likeness of the input's trips, if known."""
 
 
 class Written(NamedTuple):
