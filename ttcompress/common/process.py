@@ -1,9 +1,14 @@
 """Settings for a process that is ours alone: the command, or one of its workers. The API changes none."""
 
+import ctypes
 import gc
 import os
+import platform
+import sys
 
 from ttcompress.common.stopping import stop_on_signals
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # from glibc's malloc.h
 
 
 def prepare_process(grace_seconds: float = 0.8) -> None:
@@ -11,6 +16,16 @@ def prepare_process(grace_seconds: float = 0.8) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # With one allocator, NumPy reuses what Arrow has freed.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    _reuse_freed_memory()
     # The solvers make many small objects and no cycles, so frequent collection only costs time.
     gc.set_threshold(100_000)
     stop_on_signals(grace_seconds)
+
+
+def _reuse_freed_memory() -> None:
+    """glibc would hand each large array's pages back and fault them in again, and keep a heap per thread."""
+    if sys.platform == "linux" and platform.libc_ver()[0] == "glibc":
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+        mallopt(_M_TRIM_THRESHOLD, 64 * 2**20)
+        mallopt(_M_ARENA_MAX, 1)
