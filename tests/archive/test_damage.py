@@ -1,9 +1,10 @@
+import random
 from pathlib import Path
 
 import pytest
 
 import ttcompress
-from tests.archive.hostile import BOMBS
+from tests.archive.hostile import BOMBS, constant, table
 from tests.support import FIXTURES, hourly, load, save
 from ttcompress.archive import pack
 from ttcompress.archive.unpack import unpack
@@ -54,10 +55,17 @@ def test_a_few_bytes_cannot_ask_for_huge_arrays(bomb):
     assert_refused(data, "--limit (expansion|size)=N")
 
 
+def test_an_archive_as_long_as_a_feeds_gets_no_more_work_than_its_stated_size_is_worth():
+    noise = bytes(random.Random(0).choices(range(32, 127), k=1000))
+    data = table(2**27, constant(noise), size=10_000)
+    assert len(data) > 800
+    assert_refused(data, "--limit expansion=N")
+
+
 @pytest.mark.slow
-def test_a_feed_too_regular_for_the_limit_is_packed_with_a_warning_and_read_past_it():
-    files = hourly() | {"same.txt": b"a_id,b\n" + b"1,2\n" * 5_000_000}
-    (warning,) = ttcompress.compress(save(files), "out.ttc").warnings
+def test_a_table_too_regular_for_the_limit_is_packed_with_a_warning_and_read_past_it():
+    files = {"stops.txt": b"stop_id,b\n" + b"1,2\n" * 5_000_000}
+    warning = ttcompress.compress(save(files), "out.ttc").warnings[-1]
     with pytest.raises(ttcompress.LimitError):
         ttcompress.expand("out.ttc", "back.zip")
     ttcompress.expand("out.ttc", "back.zip", limits={"expansion": int(warning.rpartition("=")[2])})

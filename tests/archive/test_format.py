@@ -37,3 +37,10 @@ def test_an_archive_that_uses_nothing_new_is_version_1():
     ttcompress.compress(FIXTURES / "v2.ttc", "whole.ttc")  # it holds a zip
     ttcompress.compress(FIXTURES / "v2-base.ttc", "plain.ttc")
     assert [Path(name).read_bytes()[4] for name in ("whole.ttc", "plain.ttc")] == [2, 1]
+
+
+def test_a_million_rows_that_version_1_packed_into_a_kilobyte_open_under_the_default_limits():
+    """200 routes, each with a trip of 25 stops every five minutes."""
+    ttcompress.expand(FIXTURES / "v1-regular.ttc", "back")
+    digest = sha256(Path("back/stop_times.txt").read_bytes()).hexdigest()
+    assert digest == "05bd05b9644362c95b4b98c5606c9aeb84193117c2c8b20e63ed9ef677850252"

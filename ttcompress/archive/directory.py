@@ -45,6 +45,7 @@ def read_directory(source: Source, base: Sequence[Entry] | None = None) -> list[
         ]
     sizes = [entry.size if entry else source.scalar() for entry in same]
     limits.check("size", sum(sizes), label)
+    source.allowance.allow_for(sum(sizes))
     source.allowance.spend(sum(sizes) * BYTE)
     *fresh, rest = source.blob().split(b"\0", linked.count(None))
     require(len(fresh) == linked.count(None) and not rest, "the names do not match the members")

@@ -16,7 +16,9 @@ PYTHON_ROW = 256
 CALL = 8192
 
 _FREE_SHARES = 4096  # so that the smallest archives may hold a feed too
-_SMALL_ARCHIVE = 8192  # past this the allowance outgrows any real feed, however regular
+_SMALL_ARCHIVE = 8192  # past this the allowance outgrows any real feed
+_LESS_THAN_A_FEED = 400  # bytes of an archive; the names, checksums and headers of a feed take more
+_STATED_PER_SHARE, _MOST_SHARES_PER_BYTE = 1024, 256
 
 
 class Allowance:
@@ -36,6 +38,14 @@ class Allowance:
     def expansion(self) -> int:
         """The least limit that allows what was spent."""
         return -(-self.spent // self.shares)
+
+    def allow_for(self, stated_bytes: int) -> None:
+        """A feed that is nothing but progressions packs into a kilobyte, however many rows it has.
+
+        So an archive that is long enough to hold a feed may also work for the bytes that it states.
+        """
+        most = _MOST_SHARES_PER_BYTE * max(0, self.archive_bytes - _LESS_THAN_A_FEED)
+        self.shares += min(stated_bytes // _STATED_PER_SHARE, most)
 
     def spend(self, units: int) -> None:
         self.spent += int(units)
