@@ -49,3 +49,9 @@ def test_the_limit_grows_with_the_timetable_or_is_given():
 def test_expand_counts_the_rows_that_the_runs_need(files):
     with pytest.raises(ttcompress.LimitError, match="--limit runs=N"):
         ttcompress.expand(save(files), "out.zip")
+
+
+def test_diff_which_is_slower_for_each_run_stops_sooner():
+    busy = save(hourly(frequencies=HEADER + "t0,00:00:00,30:00:00,1,1\n"))
+    with pytest.raises(ttcompress.LimitError, match=r"more than 100,000 runs .* --limit runs=N"):
+        ttcompress.diff(busy, save(hourly(), "other.zip"))

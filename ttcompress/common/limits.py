@@ -30,9 +30,10 @@ class Limits:
                 raise UsageError(f"the {name} limit is {value}; it must be 1 or more")
         return cls(**(changes or {}))
 
-    def for_rows(self, rows: int) -> "Limits":
-        """With `runs` settled for a timetable of that many rows."""
-        return replace(self, runs=self.runs or min(max(_FEWEST_RUNS, _RUNS_PER_ROW * rows), _MOST_RUNS))
+    def for_rows(self, rows: int, *, cost: int = 1) -> "Limits":
+        """With `runs` settled for a timetable of that many rows, and work that is `cost` times the usual."""
+        scaled = max(_FEWEST_RUNS, _RUNS_PER_ROW * rows) // cost
+        return replace(self, runs=self.runs or min(scaled, _MOST_RUNS))
 
     def for_output(self) -> "Limits":
         """The input has passed its limits, and what is made of it may rightly be larger."""

@@ -23,6 +23,8 @@ Name = str
 _MOST_CANDIDATES = 2_500
 """A clue that fits more pairs than this says nothing, and would take quadratic time."""
 
+_RUN_COST = 5  # runs are paired one by one, in Python
+
 
 class Edition:
     """One of the two feeds."""
@@ -30,7 +32,8 @@ class Edition:
     def __init__(self, feed: Feed) -> None:
         self.feed = feed
         self.timetable = Timetable.read(feed)
-        self.runs = Runs.of(self.timetable, feed.options.limits)
+        limits = feed.options.limits.for_rows(int(self.timetable.row_counts.sum()), cost=_RUN_COST)
+        self.runs = Runs.of(self.timetable, limits)
         self.services = read_services(feed)
         timed = (self.timetable.trips.counts > 0) & (self.timetable.stops.counts > 0)
         service_ids = self.timetable.trips.first("service_id")
