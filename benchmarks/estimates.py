@@ -3,15 +3,12 @@
 Usage: python -m benchmarks.estimates [FEED.zip ...]; by default, the reference feeds.
 """
 
-import re
-import subprocess
 import sys
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from time import perf_counter
 from typing import NamedTuple
 
 import ttcompress
@@ -19,27 +16,21 @@ from benchmarks.harness import Targets, measure, print_table, reference_feeds
 
 ERROR_TARGET = 0.25
 TIME_TARGET = 0.1
-ROUNDS = 3
+ROUNDS = 7
 RUNS = {"plain": "", "compact": "--compact"}
 
-# The command line, printing the seconds that it spends on each step of the estimates. Some of them would
-# otherwise go to waiting for the compressor, so this overstates their cost.
-_TIMED = """
-import runpy, sys, time
+# The command line. Part of the estimates is made while the output is being compressed, so their cost
+# shows only beside a run that makes none.
+_COMMAND = """
+import sys
 from ttcompress.common.process import prepare_process
 prepare_process()
+from ttcompress.cli import main
 from ttcompress.pipeline.to_gtfs import stages
 
-def timed(step):
-    def call(*arguments):
-        start = time.thread_time()
-        result = step(*arguments)
-        print("estimating:", time.thread_time() - start, file=sys.stderr)
-        return result
-    return call
-
-stages.prepare, stages.estimates = timed(stages.prepare), timed(stages.estimates)
-runpy.run_module("ttcompress", run_name="__main__")
+if sys.argv.pop(1) == "without":
+    stages.prepare = stages.estimates = lambda *arguments: []
+main()
 """
 
 
@@ -84,17 +75,19 @@ def pairs(feed: Path, own: str) -> list[Pair]:
 
 
 def time_share(feed: Path, flags: str) -> float:
-    with TemporaryDirectory() as folder:
-        command = [sys.executable, "-c", _TIMED, "run", feed, "-o", Path(folder, "out.zip"), *flags.split()]
-        start = perf_counter()
-        printed = subprocess.run(command, capture_output=True, check=True, text=True).stderr
-        seconds = perf_counter() - start
-    return sum(map(float, re.findall(r"^estimating: (.+)", printed, re.MULTILINE))) / seconds
+    """Noise only adds time, and would drown a tenth of it, so the quickest run of each kind counts."""
+
+    def seconds(kind: str) -> float:
+        with TemporaryDirectory() as folder:
+            arguments = ["run", feed, "-o", Path(folder, "out.zip"), *flags.split()]
+            return measure([sys.executable, "-c", _COMMAND, kind, *arguments]).seconds
+
+    with_them, without = zip(*((seconds("with"), seconds("without")) for _ in range(ROUNDS)), strict=True)
+    return 1 - min(without) / min(with_them)
 
 
 def main() -> None:
     feeds = [Path(name) for name in sys.argv[1:]] or list(reference_feeds())
-    measure([sys.executable, "-c", ""])  # compiles the package
     targets, shares = Targets(), {}
     for name, flags in RUNS.items():
         found = [pair for feed in feeds for pair in pairs(feed, flags)]
@@ -113,7 +106,7 @@ def main() -> None:
             targets.at_most(f"{name}: error in the {what}, median", median(errors), ERROR_TARGET)
             misses = sum(error > ERROR_TARGET for error in errors)
             targets.at_most(f"{name}: {what} off by more than a quarter, of {len(found)}", misses, 0)
-        shares[name] = [median(time_share(feed, flags) for _ in range(ROUNDS)) for feed in feeds]
+        shares[name] = [time_share(feed, flags) for feed in feeds]
         targets.at_most(f"{name}: share of the time, median feed", median(shares[name]), TIME_TARGET)
         targets.at_most(f"{name}: share of the time, worst feed", max(shares[name]), TIME_TARGET)
     print_table(

@@ -6,18 +6,25 @@ import pyarrow.compute as pc
 
 from ttcompress.tables.arrays import Ints, changes, factorize, joined, to_ints
 
-CONTEXTS = 0.85
+CONTEXTS = 0.9
 """What is left of these bytes once the archive has tried the other columns as predictors."""
 
 _QUICK = pa.Codec("zstd", 1)
 _FRAME = 12  # bytes that zstd adds
 _LZMA = 0.9  # of zstd's bytes
+_LEARNING = 0.9  # a coder gains from what it has seen, so bytes grow as this power of the length
+_PLACE = 0.5  # of an id's bytes, to say where it stands in another file
 _FEW = 30  # values, in which no counter is worth finding
 _WIDEST = 80  # bytes of a value that is worth lining up with others
 
 
 def packed(data: bytes) -> float:
     return _LZMA * max(0, _QUICK.compress(data).size - _FRAME)
+
+
+def growth(scale: float) -> float:
+    """The bytes of a whole that is `scale` times as long as its sample, over those of the sample."""
+    return float(scale**_LEARNING)
 
 
 def entropy(symbols: Ints) -> float:
@@ -74,4 +81,5 @@ def column_bytes(cells: pa.Array, scale: float, *, known: bool = False) -> float
         return len(joined(values))
     # New values keep coming at the rate of the sample's second half.
     late = 1 - (int(codes[: len(codes) // 2].max()) + 1) / len(values)
-    return scale * code_bytes(codes) + (0 if known else text_bytes(values) * (1 + 2 * late * (scale - 1)))
+    distinct = text_bytes(values) * (_PLACE if known else 1) * (1 + 2 * late * (scale - 1))
+    return growth(scale) * code_bytes(codes) + distinct

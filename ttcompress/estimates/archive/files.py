@@ -7,7 +7,7 @@ from ttcompress.estimates.samples import first_rows, parsed
 from ttcompress.files.members import Member
 from ttcompress.gtfs import spec
 
-_SAMPLED = 24_000  # bytes
+_SAMPLED, _MOST_SAMPLED = 24_000, 160_000  # bytes
 _SMALL = 2**13  # bytes of a table that gains little from its columns
 _SMALL_SHARE = 0.8  # of its deflated bytes, as small files are compressed together
 _GEOJSON = 0.45  # of its bytes as text, since its coordinates are stored as a path
@@ -28,7 +28,8 @@ def file_bytes(member: Member) -> float:
 
 def _table_bytes(member: Member) -> float:
     """0 if it is no table."""
-    text = first_rows(member, _SAMPLED)
+    # A long table repeats itself further apart than a short sample shows.
+    text = first_rows(member, min(max(_SAMPLED, member.size // 4), _MOST_SAMPLED))
     try:
         columns = parsed(text)
     except pa.ArrowInvalid:

@@ -1,9 +1,18 @@
 """The timetable in an archive: departure sets, the values of trips, and each list of cells once."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pyarrow as pa
 
-from ttcompress.estimates.archive.costs import CONTEXTS, code_bytes, column_bytes, number_bytes, text_bytes
+from ttcompress.estimates.archive.costs import (
+    CONTEXTS,
+    code_bytes,
+    column_bytes,
+    growth,
+    number_bytes,
+    text_bytes,
+)
 from ttcompress.estimates.samples import stretches
 from ttcompress.gtfs import spec
 from ttcompress.gtfs.times import seconds
@@ -11,6 +20,7 @@ from ttcompress.tables.arrays import (
     Ints,
     changes,
     combine,
+    factorize,
     first_of_each,
     number_sequences,
     ranges,
@@ -25,7 +35,23 @@ _STRETCHES = 2
 _TRIPS, _CELLS = 800, 2000  # in each
 _IN_SETS = ("service_id", "route_id")
 _CHANCE = 2  # characters that one id may hold of another by chance
+_EXCEPTIONS = 0.1  # of the rows, that may break a rule
 _ARRIVAL, _DEPARTURE = TIMES
+
+
+class _Key(NamedTuple):
+    """A column of the sample. Another that follows from it is stored once for each of its values."""
+
+    codes: Ints
+    rows: Ints
+    """One for each value."""
+    scale: float
+    """How many more values the whole feed has."""
+
+    def tells(self, codes: Ints) -> bool:
+        repeats = len(codes) - len(self.rows)
+        exceptions = int(combine(self.codes, codes).max(initial=0)) + 1 - len(self.rows)
+        return exceptions < _EXCEPTIONS * repeats and repeats > _EXCEPTIONS * len(codes)
 
 
 def timetable_bytes(timetable: Timetable, likeness: Likeness) -> float:
@@ -44,7 +70,8 @@ def timetable_bytes(timetable: Timetable, likeness: Likeness) -> float:
             variants = combine(lists, numbers)
             size += _cell_bytes(timetable.stops, aspect, first_of_each(variants), lists)
             if aspect != _ARRIVAL and variants.max() > lists.max():
-                size += scale * min(code_bytes(combine(variants[trips])) for trips in (by_set, by_time))
+                choices = (code_bytes(combine(variants[trips])) for trips in (by_set, by_time))
+                size += growth(scale) * min(choices)
     return _departure_bytes(sets, starts) + CONTEXTS * size
 
 
@@ -76,18 +103,28 @@ def _trip_bytes(timetable: Timetable, by_set: Ints, by_time: Ints, scale: float)
     table = trips.table.take(rows)
     in_sets, in_file = np.arange(len(rows)), np.argsort(rows)
     in_time = in_file[np.searchsorted(rows[in_file], trips.of(by_time))]
-    by_clock = np.argsort(timetable.first_departure[trips.trip[rows]], kind="stable")
+    starts = timetable.first_departure[trips.trip[rows]].clip(0)
+    by_clock = np.argsort(starts, kind="stable")
     orders = {
         "trip_id": (in_sets, in_time, in_file, by_clock),
         "trip_short_name": (in_sets, in_time),
         "block_id": (in_sets, in_file),
     }
-    size = scale * min(number_bytes(rows), number_bytes(rows[in_time]))
+    all_starts = np.count_nonzero(changes(np.sort(timetable.first_departure)))
+    clock = combine(starts)
+    keys = [_Key(clock, by_clock[changes(starts[by_clock])], all_starts / (clock.max(initial=0) + 1))]
+    size = growth(scale) * min(number_bytes(rows), number_bytes(rows[in_time]))
     for name, column in table.columns.items():
         if len(column.values) > 1 and name not in _IN_SETS:
             cells = _own_parts(table) if name == "trip_id" else column.cells()
-            ways = (cells.take(to_arrow(order)) for order in orders.get(name, [in_sets]))
-            size += min(column_bytes(way, scale, known=name == "shape_id") for way in ways)
+            codes = factorize(cells)[0]
+            ways: list[tuple[Ints, float]] = [(order, scale) for order in orders.get(name, [in_sets])]
+            ways += [(key.rows, key.scale) for key in keys if key.tells(codes)]
+            size += min(
+                column_bytes(cells.take(to_arrow(order)), times, known=name == "shape_id")
+                for order, times in ways
+            )
+            keys.append(_Key(codes, first_of_each(codes), scale))
     return size
 
 
@@ -116,7 +153,7 @@ def _cell_bytes(stops: Rows, aspect: Aspect, trips: Ints, lists: Ints) -> float:
     else:
         used = stops.table[aspect.column].take(rows).compacted()
         size = text_bytes(used.values) + min(code_bytes(used.codes), code_bytes(combine(used.codes[by_edge])))
-    return size * total / max(1, len(rows))
+    return size * growth(total / max(1, len(rows)))
 
 
 def _waits(stops: Rows, rows: Ints, *, at_stops: bool) -> Ints:
