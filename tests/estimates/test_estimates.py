@@ -7,7 +7,7 @@ import pytest
 
 import ttcompress
 from tests.compact.feeds import CALENDAR, POINTS, Trip, every_hour, town
-from tests.support import HOUR, SHARED, TOWN, edited, feed, fold, hourly, save, table, with_column
+from tests.support import HOUR, SHARED, TOWN, clock, edited, feed, fold, hourly, save, table, with_column
 from ttcompress.estimates import findings, samples
 from ttcompress.estimates.forecast import Forecast
 
@@ -173,3 +173,36 @@ def test_a_count_that_fails_during_the_writing_costs_only_its_estimate(monkeypat
     report = ttcompress.compress(save(city()), "out.zip")
     assert "--compact" in estimated(report)
     assert "--format ttc" not in estimated(report)
+
+
+def _busy_day(name):
+    """Ten routes with irregular departures. `name` is given each trip's route and minute."""
+    dice = random.Random(2)
+    trips = [(route, minute) for route in range(10) for minute in sorted(dice.sample(range(300, 1400), 600))]
+    calls = [
+        (name(*trip), *[clock(60 * (trip[1] + stop))] * 2, f"s{stop}", stop)
+        for trip in trips
+        for stop in (0, 1)
+    ]
+    return [name(*trip) for trip in trips], hourly(
+        routes=table([("route_id", "route_type"), *((f"line{route}", 3) for route in range(10))]),
+        trips=table(
+            [("route_id", "service_id", "trip_id"), *((f"line{t[0]}", "daily", name(*t)) for t in trips)]
+        ),
+        stop_times=table([("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence"), *calls]),
+    )
+
+
+@pytest.mark.slow
+def test_the_archive_is_estimated_where_transfers_name_trips_in_no_order():
+    ids, files = _busy_day(lambda route, minute: f"line{route}-{minute}")
+    dice = random.Random(3)
+    pairs = zip(dice.sample(ids, 3000), dice.sample(ids, 3000), [4] * 3000, strict=True)
+    files["transfers.txt"] = table([("from_trip_id", "to_trip_id", "transfer_type"), *pairs]).encode()
+    assert_close("feed.zip", fold(files)[0], "--format ttc")
+
+
+@pytest.mark.slow
+def test_the_archive_is_estimated_where_ids_spell_the_time():
+    _, files = _busy_day(lambda route, minute: f"line{route}-{100 * minute:06}")
+    assert_close("feed.zip", fold(files)[0], "--format ttc")

@@ -229,3 +229,9 @@ def test_members_that_no_folder_can_hold_together_are_named(names):
         for number, name in enumerate(names):
             output.add(member(name, b"" if name.endswith("/") else b"%d" % number))
         output.write(Path("out"))
+
+
+def test_the_order_of_the_written_members_does_not_depend_on_their_sizes():
+    ttcompress.compress(save(hourly(notes="x" * 1_000_000)), "out.zip")
+    others = ["agency", "calendar_dates", "notes", "routes", "stops"]
+    assert [*load("out.zip")] == [f"{name}.txt" for name in (*others, "stop_times", "trips", "frequencies")]

@@ -21,7 +21,7 @@ _COMPACT_SHARE = 0.8  # of a row's bytes in a minor file of the timetable, with 
 _FREQUENCY_ROW, _CALENDAR_ROW, _CALENDAR_HEADS = 7, 3, 100  # deflated bytes
 _FEW_ROWS = 50  # whose bytes are mostly the header's
 _ARCHIVE_ENTRY = 40  # bytes for a file's name, checksum and outline
-_INPUT_PER_STRETCH = 600_000  # bytes: a longer run can pay for more samples
+_INPUT_PER_STRETCH = 1_500_000  # bytes: a longer run can pay for more samples
 
 
 class Forecast:

@@ -39,9 +39,9 @@ class FeedWriter:
         templates = source.timetable.frequencies.counts > 0
         if any(each.standard and (each.named & templates).any() for each in source.references):
             self.waiting += spec.FILES_NAMING_TRIPS  # their rows may be repeated for each run
-        self.order = [*sorted(source.feed.files.keys() - self.waiting), *self.waiting]
+        self.others = sorted(source.feed.files.keys() - self.waiting)
         self.small: list[str] = []
-        for name in self.order[: -len(self.waiting)]:
+        for name in self.others:
             self._carry(name)
 
     def add_timetable(self, tables: Sequence[Table]) -> None:
@@ -64,7 +64,7 @@ class FeedWriter:
         if self.has_new_tables:
             _ = self.source.likeness  # the check's first half
         meanwhile()
-        self.output.write(draft, self.order)
+        self.output.write(draft, [*self.others, *self.waiting])
         feed = self.source.feed
         options = Options(limits=feed.options.limits.for_output())
         written = Side(

@@ -29,14 +29,12 @@ from ttcompress.timetable.runs import Runs, Windows
 def write_gtfs(feed: Feed, draft: Path, report: Report, work: Work) -> tuple[Report, Callable[[], Table]]:
     """Write the feed to `draft`. Returns `report` filled in, and a function that makes the id map."""
     source = Side(feed)
-    # The estimates are of compressed bytes, so a folder gets none.
-    findings = (
-        Findings(source, refolded=feed.options.profile == "spec") if is_zip(Path(report.output)) else None
-    )
+    findings = Findings(source, refolded=feed.options.profile == "spec")
+    is_estimated = is_zip(Path(report.output))  # the estimates are of compressed bytes
     if _has_rows_to_expand(source):
         written, report, solved, id_map = _write_expanded(source, draft, report, work)
     else:
-        work = work._replace(meanwhile=partial(prepare, findings)) if findings else work
+        work = work._replace(meanwhile=partial(prepare, findings)) if is_estimated else work
         written, report, solved, id_map = _write(source, draft, report, work)
     before, after = Tally.of(source.timetable), Tally.of(written.timetable)
     report = replace(
@@ -49,7 +47,7 @@ def write_gtfs(feed: Feed, draft: Path, report: Report, work: Work) -> tuple[Rep
         files=_file_sizes(feed, written.feed),
         warnings=[*form_warnings(feed), *report.warnings, *_absent_drops(feed)],
     )
-    return replace(report, estimates=estimates(findings, written, report) if findings else []), id_map
+    return replace(report, estimates=estimates(findings, written, report) if is_estimated else []), id_map
 
 
 def _write(source: Side, draft: Path, report: Report, work: Work) -> Written:
