@@ -65,7 +65,8 @@ def test_an_archive_as_long_as_a_feeds_gets_no_more_work_than_its_stated_size_is
 @pytest.mark.slow
 def test_a_table_too_regular_for_the_limit_is_packed_with_a_warning_and_read_past_it():
     files = {"stops.txt": b"stop_id,b\n" + b"1,2\n" * 5_000_000}
-    warning = ttcompress.compress(save(files), "out.ttc").warnings[-1]
+    warnings = ttcompress.compress(save(files), "out.ttc").warnings
+    (warning,) = (each for each in warnings if "missing" not in each)
     with pytest.raises(ttcompress.LimitError):
         ttcompress.expand("out.ttc", "back.zip")
     ttcompress.expand("out.ttc", "back.zip", limits={"expansion": int(warning.rpartition("=")[2])})

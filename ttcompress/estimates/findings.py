@@ -21,19 +21,20 @@ class Findings:
     """Each is worked out when it is first asked for."""
 
     def __init__(
-        self, side: Side, *, refolded: bool, is_output: bool = False, is_compact: bool = False
+        self, side: Side, *, refolded: bool, is_compact: bool = False, folded_from: "Findings | None" = None
     ) -> None:
+        """`side` is an input, or an output: of --compact, or of a plain run, which keeps the shapes."""
         self.side = side
         self.refolded = refolded
         """Under another profile than the default, only a run knows which trips fold, so its trips stand."""
-        self._is_output, self._is_compact = is_output, is_compact
+        self._is_compact, self._folded_from = is_compact, folded_from
 
     def file(self, name: str) -> Member | None:
         """In the spec's form."""
         feed = self.side.feed
         if name not in feed.files:
             return None
-        return feed.files[name] if self._is_output else standard_member(feed, name)
+        return feed.files[name] if self._is_compact or self._folded_from else standard_member(feed, name)
 
     @cached_property
     def likeness(self) -> Likeness:
@@ -50,7 +51,7 @@ class Findings:
 
     @cached_property
     def shapes(self) -> Survey | None:
-        return surveyed(self.file(SHAPES))
+        return self._folded_from.shapes if self._folded_from else surveyed(self.file(SHAPES))
 
     @cached_property
     def shape_shares(self) -> Shares | None:

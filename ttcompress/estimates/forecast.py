@@ -31,11 +31,10 @@ class Forecast:
         self._source, self._output, self._report = source, output, report
         self._sizes = {file.name: file.after for file in report.files if file.after}
         self._is_compact = report.compacted is not None
-        self._found = source
-        if self._is_compact or not source.refolded:
-            self._found = Findings(
-                output, refolded=source.refolded, is_output=True, is_compact=self._is_compact
-            )
+        if self._is_compact:
+            self._found = Findings(output, refolded=source.refolded, is_compact=True)
+        else:
+            self._found = source if source.refolded else Findings(output, refolded=False, folded_from=source)
 
     def folded_without(self, drop: Collection[str]) -> int:
         return self._total(self._timetable(self._found.departures.folded(drop), drop, compacted=False))

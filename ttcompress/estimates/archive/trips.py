@@ -50,8 +50,10 @@ class _Key(NamedTuple):
 
     def tells(self, codes: Ints) -> bool:
         repeats = len(codes) - len(self.rows)
-        exceptions = int(combine(self.codes, codes).max(initial=0)) + 1 - len(self.rows)
-        return exceptions < _EXCEPTIONS * repeats and repeats > _EXCEPTIONS * len(codes)
+        if repeats <= _EXCEPTIONS * len(codes):
+            return False
+        exceptions = int(combine(self.codes, codes).max()) + 1 - len(self.rows)
+        return exceptions < _EXCEPTIONS * repeats
 
 
 def timetable_bytes(timetable: Timetable, likeness: Likeness) -> float:
@@ -111,8 +113,8 @@ def _trip_bytes(timetable: Timetable, by_set: Ints, by_time: Ints, scale: float)
         "block_id": (in_sets, in_file),
     }
     all_starts = np.count_nonzero(changes(np.sort(timetable.first_departure)))
-    clock = combine(starts)
-    keys = [_Key(clock, by_clock[changes(starts[by_clock])], all_starts / (clock.max(initial=0) + 1))]
+    at_each_start = by_clock[changes(starts[by_clock])]
+    keys = [_Key(combine(starts), at_each_start, all_starts / max(1, len(at_each_start)))]
     size = growth(scale) * min(number_bytes(rows), number_bytes(rows[in_time]))
     for name, column in table.columns.items():
         if len(column.values) > 1 and name not in _IN_SETS:
